@@ -1,0 +1,101 @@
+"""Graph algorithms and RDF queries as GraphBLAS expressions.
+
+>>> import grbalgos as ga
+>>> g = ga.Graph.from_edges(["a", "b", "c", "c"], ["b", "c", "a", "d"])
+>>> ga.triangle_count(g)
+1
+>>> ga.bfs(g, "a").levels["d"]
+3
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from grbalgos._limits import limits
+from grbalgos.errors import (
+    ConvergenceError,
+    GraphError,
+    InputError,
+    LimitError,
+    QuerySyntaxError,
+    UnsupportedError,
+    VertexError,
+)
+
+if TYPE_CHECKING:
+    from grbalgos import generators, rdf, semirings
+    from grbalgos.api.bfs import BFSResult, bfs
+    from grbalgos.api.pagerank import PageRankResult, pagerank
+    from grbalgos.api.triangles import (
+        edge_triangles,
+        masked_triangle_matrix,
+        triangle_count,
+        triangles,
+    )
+    from grbalgos.convert import as_graph
+    from grbalgos.graph import Graph
+    from grbalgos.io.formats import read_graph
+    from grbalgos.io.matrix_market import read_matrix, write_matrix
+    from grbalgos.results import EdgeValues, VertexValues
+    from grbalgos.semirings import iseq_mxm
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BFSResult",
+    "ConvergenceError",
+    "EdgeValues",
+    "Graph",
+    "GraphError",
+    "InputError",
+    "LimitError",
+    "PageRankResult",
+    "QuerySyntaxError",
+    "UnsupportedError",
+    "VertexError",
+    "VertexValues",
+    "as_graph",
+    "bfs",
+    "edge_triangles",
+    "generators",
+    "iseq_mxm",
+    "limits",
+    "masked_triangle_matrix",
+    "pagerank",
+    "rdf",
+    "read_graph",
+    "read_matrix",
+    "semirings",
+    "triangle_count",
+    "triangles",
+    "write_matrix",
+]
+
+# GraphBLAS, Numba and Polars take a second to load, so each name is imported on first use.
+_SUBMODULES = ("generators", "rdf", "semirings")
+_NAMES_BY_MODULE = {
+    "api.bfs": ("BFSResult", "bfs"),
+    "api.pagerank": ("PageRankResult", "pagerank"),
+    "api.triangles": ("edge_triangles", "masked_triangle_matrix", "triangle_count", "triangles"),
+    "convert": ("as_graph",),
+    "graph": ("Graph",),
+    "io.formats": ("read_graph",),
+    "io.matrix_market": ("read_matrix", "write_matrix"),
+    "results": ("EdgeValues", "VertexValues"),
+    "semirings": ("iseq_mxm",),
+}
+
+if not TYPE_CHECKING:  # so that type checkers still report a misspelt name
+
+    def __getattr__(name: str) -> object:
+        if name in _SUBMODULES:
+            return import_module(f"{__name__}.{name}")
+        for module, names in _NAMES_BY_MODULE.items():
+            if name in names:
+                globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,43 @@
+"""Limits on what an input may ask of the machine."""
+
+from dataclasses import dataclass
+
+from grbalgos.errors import LimitError
+
+
+@dataclass(slots=True)
+class Limits:
+    """The limits in force. Assign to a field of `grbalgos.limits` to change one.
+
+    Attributes
+    ----------
+    declared_size : int
+        Vertices, rows or columns that a header or a matrix's shape may declare.
+    line_bytes : int
+        Bytes in one line of a text file.
+    expansion : int
+        Times that an archive or an XML document may grow as it is read, once past 64 MiB.
+    query_length : int
+        Characters in a query or a matrix program.
+    nesting : int
+        Depth of brackets in a query, a matrix program or a data file.
+    """
+
+    declared_size: int = 2**29
+    line_bytes: int = 2**28
+    expansion: int = 1000
+    query_length: int = 2**22
+    nesting: int = 100
+
+
+limits = Limits()
+
+
+def check_limit(name: str, amount: float, what: str) -> None:
+    """Raise `LimitError` where `amount` is past the limit `name`; `what` says what was met."""
+    allowed = getattr(limits, name)
+    if amount > allowed:
+        raise LimitError(
+            f"{what}, past the limit of {allowed:,}; "
+            f"raise grbalgos.limits.{name}, or pass --limit {name}=N to the command"
+        )

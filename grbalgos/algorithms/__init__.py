@@ -1,0 +1,1 @@
+"""The algebra: one module an algorithm, with matrices in, and matrices and vectors out."""

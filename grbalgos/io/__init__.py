@@ -1,0 +1,1 @@
+"""Readers and writers: one module a format, over one shared way to open a file."""

@@ -1,0 +1,23 @@
+"""Hypothesis profiles, and the folder of outside data."""
+
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+untimed = settings(deadline=None, suppress_health_check=[HealthCheck.too_slow], print_blob=True)
+settings.register_profile("quick", untimed, max_examples=60, derandomize=True, database=None)
+settings.register_profile("long", untimed, max_examples=2000, derandomize=False)
+
+
+def pytest_configure(config):
+    settings.load_profile(config.getoption("--hypothesis-profile") or "quick")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The `shared` folder beside the checkout, which holds public data sets and the W3C suites."""
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not (folder / "data").is_dir():
+        pytest.skip("needs the public data sets in ../shared")
+    return folder

@@ -1,0 +1,117 @@
+"""Text in any common encoding and with any line ends, turned into UTF-8 with line feeds."""
+
+import codecs
+import os
+
+import numpy as np
+
+from grbalgos.errors import InputError, warn
+from grbalgos.io.compression import Chunks, peek
+
+# UTF-32 first: its little-endian mark starts with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "UTF-32-LE",
+    codecs.BOM_UTF32_BE: "UTF-32-BE",
+    codecs.BOM_UTF16_LE: "UTF-16-LE",
+    codecs.BOM_UTF16_BE: "UTF-16-BE",
+}
+_BINARY_KINDS = {
+    b"PAR1\x15": "a Parquet file",
+    b"%PDF-": "a PDF file",
+    b"\x89PNG": "a PNG image",
+    b"\x89HDF": "an HDF5 file",
+    b"\x93NUMPY": "a NumPy array",
+    b"MATLAB 5.0 MAT": "a MATLAB file",
+    b"\xd0\xcf\x11\xe0": "an old Office file (.xls or .doc)",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"Rar!\x1a": "a RAR archive",
+    b"\x04\x22\x4d\x18": "an LZ4 archive",
+    b"\x1f\x9d": "a .Z archive",
+}
+_CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
+# The five bytes that Windows-1252 leaves out keep their Latin-1 meaning.
+_WINDOWS_1252 = "".join(
+    bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)
+)
+
+
+def count_lines(data: bytes) -> int:
+    """Count line feeds, several times quicker than `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
+
+
+def narrow_text(chunks: Chunks, allow_controls: bool) -> Chunks:
+    """Turn UTF-16 and UTF-32 into UTF-8 and every line end into a line feed; refuse binary data."""
+    head, chunks = peek(chunks)
+    for signature, kind in _BINARY_KINDS.items():
+        if head.startswith(signature):
+            raise InputError(f"this is {kind}, not text")
+    if encoding := _wide_encoding(head):
+        head, chunks = peek(_transcode(chunks, encoding))
+    controls = len(head) - len(head.translate(None, _CONTROLS))
+    if not allow_controls and controls > max(2, len(head) // 16):
+        raise InputError("this is a binary file, not text")
+    return _with_line_feeds(chunks)
+
+
+def _wide_encoding(head: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    # Without a mark: in UTF-16, each digit, separator and line end has a zero on the same side.
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > max(len(head) // 8, 8 * min(even, odd)):
+        return "UTF-16-BE" if even > odd else "UTF-16-LE"
+    return None
+
+
+def _transcode(chunks: Chunks, encoding: str) -> Chunks:
+    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+    try:
+        for chunk in chunks:
+            data = decoder.decode(chunk).encode()
+            line += count_lines(data)
+            yield data
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError as error:
+        line += error.object[: error.start].decode(encoding, "replace").count("\n")
+        raise InputError(f"the {encoding} text is cut short or corrupt", line=line) from None
+
+
+def _with_line_feeds(chunks: Chunks) -> Chunks:
+    after_return = False
+    for chunk in filter(None, chunks):
+        data = chunk.removeprefix(b"\n") if after_return else chunk
+        after_return = chunk.endswith(b"\r")
+        yield data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
+
+
+class Utf8Recoder:
+    """Checks one file's blocks as UTF-8, or else reads them all as Windows-1252."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self._path = path
+        self._has_utf8 = False
+        self._first_invalid_line: int | None = None
+
+    def recode(self, data: bytes, first_line: int) -> bytes:
+        """Return the whole lines `data` as UTF-8 without byte-order marks."""
+        if data.isascii():
+            return data
+        was_valid = self._first_invalid_line is None
+        try:
+            data.decode()
+            self._has_utf8 = True
+        except UnicodeDecodeError as error:
+            self._has_utf8 |= not data.decode(errors="ignore").isascii()
+            if was_valid:
+                self._first_invalid_line = first_line + count_lines(data[: error.start])
+        line, mark = self._first_invalid_line, codecs.BOM_UTF8
+        if line is None:  # files joined end to end have a mark at each join
+            return data.removeprefix(mark).replace(b"\n" + mark, b"\n") if b"\xef" in data else data
+        if self._has_utf8:
+            cause = "bytes that are not UTF-8, in a file that is UTF-8 elsewhere; save it as UTF-8"
+            raise InputError(cause, line=line)
+        if was_valid:
+            warn(f"{self._path}, line {line}: not UTF-8, so read as Windows-1252 (Latin-1)")
+        return codecs.charmap_decode(data, "strict", _WINDOWS_1252)[0].encode()

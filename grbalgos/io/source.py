@@ -1,0 +1,163 @@
+"""The one way to open an input: a single pass, so that pipes work as files do."""
+
+import io
+import os
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import BinaryIO, NamedTuple, TypeAlias
+
+from grbalgos._limits import check_limit, limits
+from grbalgos.errors import InputError
+from grbalgos.io.compression import SUFFIXES, Chunks, ChunkStream, chunks_of, find_unpacker, peek
+from grbalgos.io.encoding import Utf8Recoder, count_lines, narrow_text
+from grbalgos.progress import progress
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+BLOCK_BYTES = 2**23
+FREE_EXPANSION_BYTES = 2**26
+_MOST_LAYERS = 4
+
+
+class Block(NamedTuple):
+    """Whole lines of UTF-8, each ending in a line feed; the first is line `first_line`, from 1."""
+
+    data: bytes
+    first_line: int
+
+
+def as_path(path: PathLike) -> Path:
+    """Check that `path` can name a file, and expand a leading `~`."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the path of a file, not {type(path).__name__}")
+    if not (name := os.fsdecode(path)) or "\0" in name:
+        raise InputError(f"{name!r} is not the name of a file")
+    return Path(os.path.expanduser(name))  # noqa: PTH111 (Path's own raises on names like ~x.csv)
+
+
+def data_suffix(path: PathLike) -> str:
+    """Return the lower-case suffix that is left without those of compression.
+
+    >>> data_suffix("roads.v2.MTX.gz"), data_suffix("roads.zst")
+    ('.mtx', '')
+    """
+    suffixes = (suffix.lower() for suffix in reversed(as_path(path).suffixes))
+    return next((suffix for suffix in suffixes if suffix not in SUFFIXES), "")
+
+
+@contextmanager
+def located(path: PathLike) -> Iterator[None]:
+    """Name `path` in each `InputError` raised inside that names no file."""
+    try:
+        yield
+    except InputError as error:
+        if error.path is None and isinstance(path, str | os.PathLike):
+            error.path = os.fspath(path)
+        raise
+
+
+@contextmanager
+def open_bytes(path: PathLike) -> Iterator[BinaryIO]:
+    """Open `path` as a binary stream that cannot seek, decompressed as its first bytes say.
+
+    Damage raises `InputError` from `read`, at the latest on reaching the end.
+    """
+    with closing(_read_chunks(path)) as chunks, io.BufferedReader(ChunkStream(chunks)) as stream:
+        stream.peek()  # a file that cannot be opened fails here
+        yield stream
+
+
+def read_blocks(path: PathLike, *, allow_controls: bool = False) -> Generator[Block, None, None]:
+    """Read the text of `path` in blocks of about `BLOCK_BYTES`. An empty file has none.
+
+    A NUL byte, or many control bytes, mark a binary or damaged file, unless `allow_controls` says
+    that the format may hold them, as RDF literals do.
+    """
+    recoder = Utf8Recoder(path)
+    with located(path), closing(_read_chunks(path)) as chunks:
+        for data, first_line in _whole_lines(narrow_text(chunks, allow_controls), path):
+            if not allow_controls and (at := data.find(b"\0")) >= 0:
+                line = first_line + count_lines(data[:at])
+                raise InputError("a NUL byte: the file is binary or damaged", line=line)
+            yield Block(recoder.recode(data, first_line), first_line)
+
+
+def read_text(path: PathLike, *, allow_controls: bool = False) -> str:
+    """Return all the text of `path`, as `read_blocks` gives it."""
+    blocks = read_blocks(path, allow_controls=allow_controls)
+    return "".join(block.data.decode() for block in blocks)
+
+
+def _read_chunks(path: PathLike) -> Generator[bytes, None, None]:
+    name, stored = as_path(path), 0
+
+    def counted(chunks: Chunks) -> Chunks:
+        nonlocal stored
+        try:
+            for chunk in chunks:
+                stored += len(chunk)
+                advance(len(chunk))
+                yield chunk
+        except OSError as error:  # here, so that no decompressor takes it for damage
+            raise _unreadable(error, path) from None
+
+    def limited(chunks: Chunks) -> Chunks:
+        unpacked = 0
+        for chunk in chunks:
+            unpacked += len(chunk)
+            if unpacked > FREE_EXPANSION_BYTES:
+                growth = unpacked / stored
+                check_limit("expansion", growth, f"{path}: expands {growth:,.0f} times")
+            yield chunk
+
+    try:
+        with located(path), name.open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            with progress(f"reading {name.name!r}", "B", size or None) as advance:
+                chunks, suffix = counted(chunks_of(file)), name.suffix.lower()
+                if suffix == ".bel":  # raw integers, which may spell any signature
+                    yield from chunks
+                    return
+                for _ in range(_MOST_LAYERS):
+                    head, chunks = peek(chunks)
+                    if (unpack := find_unpacker(head, suffix)) is None:
+                        yield from chunks
+                        return
+                    chunks, suffix = limited(unpack(chunks)), ""
+                raise InputError("too many archives inside one another; unpack it first")
+    except OSError as error:
+        raise _unreadable(error, path) from None
+
+
+def _unreadable(error: OSError, path: PathLike) -> InputError:
+    if isinstance(error, IsADirectoryError):
+        return InputError("this is a folder, not a file", path)
+    if isinstance(error, FileNotFoundError):
+        hint = "; nothing is fetched, so download it first" if "://" in str(path) else ""
+        return InputError(f"no such file{hint}", path)
+    return InputError(f"cannot be read: {(error.strerror or str(error)).lower()}", path)
+
+
+def _whole_lines(chunks: Chunks, path: PathLike) -> Iterator[Block]:
+    pieces: list[bytes | memoryview] = []
+    size, unfinished, first_line, line = 0, 0, 1, 1
+    for chunk in chunks:
+        # No piece is longer than a line may be, so only lines that span pieces need measuring.
+        step = max(1, min(BLOCK_BYTES, limits.line_bytes))
+        for start in range(0, len(chunk), step):
+            piece = chunk[start : start + step]
+            end = piece.rfind(b"\n") + 1
+            length = unfinished + (piece.find(b"\n") if end else len(piece))
+            check_limit("line_bytes", length, f"{path}, line {line}: {length:,} bytes or more")
+            unfinished = len(piece) - end if end else length
+            size, line = size + len(piece), line + count_lines(piece)
+            if end and size >= BLOCK_BYTES:
+                data = b"".join([*pieces, memoryview(piece)[:end]])
+                pieces, size = [piece[end:]], unfinished
+                yield Block(data, first_line)
+                first_line = line
+            else:
+                pieces.append(piece)
+    if data := b"".join(pieces).removesuffix(b"\x1a"):  # DOS ends a file with Ctrl-Z
+        yield Block(data if data.endswith(b"\n") else data + b"\n", first_line)

@@ -1,0 +1,63 @@
+"""A square matrix, with the matrices and vectors that algorithms derive from it."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from graphblas import Matrix, Vector, binary, semiring, unary
+from numpy.typing import NDArray
+
+
+class Adjacency:
+    """`A[i, j]` is the weight of the edge i → j. Each derived object is made once, on first use.
+
+    Algorithms that ignore weights use semirings that read no value of `A`, such as `pair` and
+    `second`, so one matrix serves as both the weights and the pattern.
+    """
+
+    def __init__(self, matrix: Matrix, symmetric: bool) -> None:
+        self.A = _finished(matrix)
+        self.symmetric = symmetric
+        self.size: int = matrix.nrows
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Adjacency, (self.A, self.symmetric)
+
+    @cached_property
+    def AT(self) -> Matrix:
+        """Aᵀ, stored by row: each vertex's in-edges."""
+        return self.A if self.symmetric else _finished(self.A.T.new())
+
+    @cached_property
+    def loops(self) -> int:
+        return self.A.diag().nvals
+
+    @cached_property
+    def out_degrees(self) -> NDArray[np.int64]:
+        return row_counts(self.A)
+
+    @cached_property
+    def simple(self) -> "Adjacency":
+        """The simple undirected graph: A ∪ Aᵀ without its diagonal, every entry 1."""
+        if self.symmetric and not self.loops and self.A.ss.is_iso and _holds_integer_ones(self.A):
+            return self
+        S = self.A.select("offdiag").new().apply(unary.one["INT64"]).new()
+        return Adjacency(S if self.symmetric else binary.pair(S | S.T).new(), symmetric=True)
+
+
+def row_counts(A: Matrix) -> NDArray[np.int64]:
+    """The number of entries in each row: A +.pair 1."""
+    ones = Vector.from_scalar(1, A.ncols, "INT64")
+    return A.mxv(ones, semiring.plus_pair["INT64"]).new().to_dense(0)
+
+
+def _holds_integer_ones(iso: Matrix) -> bool:
+    return iso.dtype == "INT64" and iso.ss.iso_value.value == 1
+
+
+def _finished(matrix: Matrix) -> Matrix:
+    """As compressed rows with no pending work, so that threads may read it at once."""
+    matrix.ss.config["format"] = "by_row"
+    matrix.ss.config["sparsity_control"] = "sparse"
+    matrix.wait()
+    return matrix

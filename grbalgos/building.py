@@ -1,0 +1,110 @@
+"""From lists of entries, which may repeat, to a matrix."""
+
+from typing import Any
+
+import numpy as np
+from graphblas import Matrix, binary, monoid
+from numpy.typing import NDArray
+
+from grbalgos.checks import one_of
+from grbalgos.display import counted
+from grbalgos.errors import InputError, warn
+from grbalgos.labels import Indices
+
+COMBINERS = {"last": binary.second, "sum": binary.plus, "min": binary.min, "max": binary.max}
+
+
+def build_matrix(
+    rows: Indices,
+    cols: Indices,
+    values: NDArray[Any] | None,
+    shape: tuple[int, int],
+    *,
+    symmetric: bool = False,
+    duplicates: str | None = None,
+    default: str = "last",
+) -> Matrix:
+    """The matrix of the given entries; without `values`, each is 1.
+
+    `symmetric` takes (i, j) and (j, i) for one entry, and stores both. `duplicates` says how
+    repeats combine. Where it is None, `default` does, with a warning if that loses anything.
+    """
+    rule = one_of("duplicates", default if duplicates is None else duplicates, COMBINERS)
+    if values is None:
+        if rule != "sum" and _suits_sorting(len(rows), shape):
+            return _build_pattern(rows, cols, shape, symmetric)
+        values = np.ones(len(rows), np.int64)
+    if symmetric:
+        rows, cols = np.maximum(rows, cols), np.minimum(rows, cols)
+
+    def combined(rule: str, values: NDArray[Any]) -> Matrix:
+        return Matrix.from_coo(
+            rows, cols, values, nrows=shape[0], ncols=shape[1], dup_op=COMBINERS[rule]
+        )
+
+    matrix = combined(rule, _widened(values) if rule == "sum" else values)
+    if repeats := len(rows) - matrix.nvals:
+        if rule == "sum" and values.dtype.kind in "iu":
+            _refuse_overflow(matrix, combined(rule, values.astype(np.float64)))
+        if duplicates is None and (
+            rule == "sum" or not same_entries(combined("min", values), combined("max", values))
+        ):
+            outcome = "are summed" if rule == "sum" else "differ in weight, and the last stands"
+            warn(
+                f"{counted(repeats, 'repeated entry', 'repeated entries')}: repeats {outcome}; "
+                'choose with duplicates="last", "sum", "min" or "max"'
+            )
+    return matrix.ewise_add(matrix.T, binary.first).new() if symmetric else matrix
+
+
+def same_entries(A: Matrix, B: Matrix) -> bool:
+    """Whether two matrices of one shape store the same values, NaN being equal to NaN."""
+    if A.nvals != B.nvals:
+        return False
+    equal = A.ewise_mult(B, binary.eq).new()
+    if equal.nvals != A.nvals:
+        return False
+    if A.dtype.np_type.kind == "f":
+        equal(binary.lor) << binary.land(binary.ne(A & A).new() & binary.ne(B & B).new())
+    return bool(equal.reduce_scalar(monoid.land, allow_empty=False).value)
+
+
+def _widened(values: NDArray[Any]) -> NDArray[Any]:
+    is_narrow = values.dtype.kind in "biu" and values.dtype.itemsize < 8
+    return values.astype(np.int64) if is_narrow else values
+
+
+def _refuse_overflow(sums: Matrix, rounded_sums: Matrix) -> None:
+    drift = sums.ewise_mult(rounded_sums, binary.minus["FP64"]).new().apply("abs")
+    if drift.reduce_scalar(monoid.max).value > 2.0**62:
+        raise InputError("a sum of repeated entries does not fit in a 64-bit integer")
+
+
+def _suits_sorting(entries: int, shape: tuple[int, int]) -> bool:
+    """Whether a position fits one 64-bit key, and a pointer for every row is affordable."""
+    return entries > 0 and max(shape) < 2**32 and shape[0] <= 16 * entries
+
+
+def _build_pattern(rows: Indices, cols: Indices, shape: tuple[int, int], symmetric: bool) -> Matrix:
+    """Sort packed (row, column) keys in place: far less time and memory than `from_coo` takes."""
+    halves = [(rows, cols), (cols, rows)] if symmetric else [(rows, cols)]
+    keys = np.empty(len(rows) * len(halves), np.uint64)
+    for part, (high, low) in zip(np.split(keys, len(halves)), halves, strict=True):
+        np.left_shift(high, 32, out=part, dtype=np.uint64, casting="unsafe")
+        np.bitwise_or(part, low, out=part, dtype=np.uint64, casting="unsafe")
+    keys.sort()
+    is_new = np.ones(len(keys), bool)
+    np.not_equal(keys[1:], keys[:-1], out=is_new[1:])
+    keys = keys[is_new]
+    row_starts = np.searchsorted(keys, np.arange(shape[0] + 1, dtype=np.uint64) << 32)
+    keys &= 2**32 - 1
+    return Matrix.ss.import_csr(
+        nrows=shape[0],
+        ncols=shape[1],
+        indptr=row_starts.astype(np.uint64),
+        col_indices=keys,
+        values=np.ones(1, np.int64),
+        is_iso=True,
+        sorted_cols=True,
+        take_ownership=True,
+    )

@@ -1,0 +1,90 @@
+"""Seeded random graphs, for notebooks and benchmarks. Vertices are 0 to n − 1; no self-loops."""
+
+import numpy as np
+
+from grbalgos._limits import check_limit
+from grbalgos.building import build_matrix
+from grbalgos.checks import fraction, whole_number
+from grbalgos.graph import Graph, adopt
+from grbalgos.labels import Indices
+
+__all__ = ["grid", "rmat", "uniform"]
+
+# Graph500's chances of the top left, top right and bottom left quarters.
+_A, _B, _C = 0.57, 0.19, 0.19
+
+
+def rmat(scale: int, seed: int = 0, *, edge_factor: int = 16, directed: bool = False) -> Graph:
+    """The Graph500 R-MAT (Kronecker) graph: skewed degrees and a small diameter.
+
+    It has `2**scale` vertices, in random order, and `edge_factor` draws of an edge for each.
+
+    Examples
+    --------
+    >>> import grbalgos as ga
+    >>> ga.generators.rmat(10).num_vertices
+    1024
+    """
+    size, draws = _dimensions(scale, edge_factor)
+    random = _random(seed)
+    rows, cols = np.zeros(draws, np.uint32), np.zeros(draws, np.uint32)
+    for _ in range(scale):  # each draw descends into one quarter of the matrix a step
+        chance = random.random(draws, np.float32)
+        bottom = chance >= _A + _B
+        rows += rows + bottom
+        cols += cols + ((chance >= _A) ^ bottom ^ (chance >= _A + _B + _C))
+    shuffled = random.permutation(size).astype(np.uint32)
+    return _without_loops(shuffled[rows], shuffled[cols], size, directed)
+
+
+def uniform(scale: int, seed: int = 0, *, edge_factor: int = 16, directed: bool = False) -> Graph:
+    """A uniform random (Erdős and Rényi) graph: even degrees and a small diameter.
+
+    It has `2**scale` vertices, and `edge_factor` draws of an edge for each.
+
+    Examples
+    --------
+    >>> import grbalgos as ga
+    >>> ga.generators.uniform(10, directed=True).directed
+    True
+    """
+    size, draws = _dimensions(scale, edge_factor)
+    rows, cols = _random(seed).integers(size, size=(2, draws), dtype=np.uint32)
+    return _without_loops(rows, cols, size, directed)
+
+
+def grid(rows: int, cols: int | None = None, seed: int = 0, *, keep: float = 1.0) -> Graph:
+    """An undirected lattice, square unless `cols` is given: like a road map, of large diameter.
+
+    Each edge is kept with the chance `keep`. Vertex `r * cols + c` is in row r and column c.
+
+    Examples
+    --------
+    >>> import grbalgos as ga
+    >>> ga.generators.grid(3, 4)
+    <Graph: undirected, 12 vertices, 17 edges>
+    """
+    shape = whole_number("rows", rows), whole_number("cols", rows if cols is None else cols)
+    size = shape[0] * shape[1]
+    check_limit("declared_size", size, f"the grid has {size:,} vertices")
+    cells = np.arange(size).reshape(shape)
+    tails = np.concatenate([cells[:, :-1].ravel(), cells[:-1].ravel()])
+    heads = np.concatenate([cells[:, 1:].ravel(), cells[1:].ravel()])
+    kept = _random(seed).random(len(tails)) < fraction("keep", keep)
+    return _without_loops(tails[kept], heads[kept], size, directed=False)
+
+
+def _dimensions(scale: int, edge_factor: int) -> tuple[int, int]:
+    size: int = 2 ** min(whole_number("scale", scale), 64)
+    check_limit("declared_size", size, f"scale {scale} means 2**{scale} vertices")
+    return size, size * whole_number("edge_factor", edge_factor)
+
+
+def _random(seed: int) -> np.random.Generator:
+    return np.random.default_rng(whole_number("seed", seed))
+
+
+def _without_loops(rows: Indices, cols: Indices, size: int, directed: bool) -> Graph:
+    proper = rows != cols
+    A = build_matrix(rows[proper], cols[proper], None, (size, size), symmetric=not directed)
+    return adopt(A, directed)

@@ -1,0 +1,203 @@
+"""Vertex labels: what a user calls each index of the matrix."""
+
+from bisect import bisect_left
+from collections.abc import Iterable
+from functools import cached_property
+from itertools import count
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from grbalgos.errors import InputError, VertexError
+
+Indices = NDArray[np.integer[Any]]
+
+# A dictionary of a million labels takes as long to build as this many binary searches.
+SEARCHES_BEFORE_HASHING = 2000
+
+
+class Labels:
+    """Distinct labels in vertex order, and the way back from a label to its index."""
+
+    def __init__(self, series: pl.Series) -> None:
+        self.series = series.alias("vertex")
+        is_ordered_type = series.dtype.is_integer() or series.dtype == pl.String
+        self._ascending = is_ordered_type and series.is_sorted()
+        self._are_indices = (
+            self._ascending
+            and series.dtype.is_integer()
+            and (series.is_empty() or (series[0], series[-1]) == (0, len(series) - 1))
+        )
+        self._searches = count()
+
+    @classmethod
+    def of_indices(cls, size: int) -> "Labels":
+        return cls(pl.int_range(size, eager=True))
+
+    def __len__(self) -> int:
+        return len(self.series)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Polars does not pickle a series of Python objects.
+        is_objects = self.series.dtype == pl.Object
+        return _rebuild, (self.series.to_list() if is_objects else self.series,)
+
+    def find(self, label: Any) -> int | None:
+        """The index of `label`, or None. Labels compare as Python's dictionary keys do."""
+        if isinstance(label, np.generic):
+            label = label.item()
+        try:
+            if self._are_indices and isinstance(label, int):
+                return int(label) if 0 <= label < len(self) else None
+            if self._ascending and next(self._searches) < SEARCHES_BEFORE_HASHING:
+                index = bisect_left(self.series, label)
+                return index if index < len(self) and self.series[index] == label else None
+            return self._index_by_label.get(label)
+        except TypeError:  # of a type that no label has
+            return None
+
+    def index(self, label: Any) -> int:
+        if (index := self.find(label)) is None:
+            raise VertexError(label.item() if isinstance(label, np.generic) else label)
+        return index
+
+    def indices(self, labels: Iterable[Any]) -> NDArray[np.int64]:
+        return np.fromiter(map(self.index, labels), np.int64)
+
+    def one_or_many(self, labels: Any) -> NDArray[np.int64]:
+        """The distinct indices, ascending, of one label or of an iterable of labels."""
+        is_one = isinstance(labels, str | bytes) or not isinstance(labels, Iterable)
+        if is_one or (isinstance(labels, tuple | frozenset) and self.find(labels) is not None):
+            labels = [labels]
+        return np.unique(self.indices(labels))
+
+    def take(self, indices: Indices) -> pl.Series:
+        return self.series.gather(indices)
+
+    @cached_property
+    def _index_by_label(self) -> dict[Any, int]:
+        return dict(zip(self.series.to_list(), count()))
+
+
+def _rebuild(labels: Iterable[Any]) -> Labels:
+    return Labels(label_series(labels, "labels"))
+
+
+def label_series(values: Iterable[Any], name: str) -> pl.Series:
+    """`values` as a series that gives each one back unchanged."""
+    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
+        raise InputError(f"{name} must be a sequence of labels, not {type(values).__name__}")
+    if isinstance(values, pl.Series):
+        series = values.cast(pl.String) if values.dtype in (pl.Categorical, pl.Enum) else values
+    elif hasattr(values, "__array__") and (array := np.asarray(values)).dtype.kind in "iuf":
+        if array.ndim != 1:
+            raise InputError(f"{name} must have one dimension, not the shape {array.shape}")
+        series = pl.Series(array)
+    else:
+        series = _series_of_objects(list(values), name)
+    if series.has_nulls() or (series.dtype.is_float() and series.is_nan().any()):
+        raise InputError(f"{name} holds a missing value, which cannot label a vertex")
+    return series
+
+
+def _series_of_objects(values: list[Any], name: str) -> pl.Series:
+    types = set(map(type, values))
+    try:
+        if all(issubclass(t, np.integer) or t is int for t in types):
+            return pl.Series(values, dtype=pl.Int64)
+        if types <= {str, np.str_}:
+            return pl.Series(values, dtype=pl.String)
+    except (OverflowError, TypeError, UnicodeError):
+        pass  # past 64 bits, or not Unicode: kept as Python objects
+    try:
+        distinct = set(values)
+        is_missing = any(v is None or v != v for v in distinct)
+    except TypeError as error:
+        raise InputError(f"{name} holds a value that cannot label a vertex: {error}") from None
+    if is_missing:
+        raise InputError(f"{name} holds a missing value, which cannot label a vertex")
+    return _objects(values)
+
+
+def _objects(values: list[Any]) -> pl.Series:
+    # From a list, Polars would look into tuples; from an array of objects it does not.
+    return pl.Series(np.fromiter(values, object, len(values)), dtype=pl.Object)
+
+
+def number_vertices(
+    sources: pl.Series, targets: pl.Series, vertices: pl.Series | None
+) -> tuple[Labels, Indices, Indices]:
+    """The labels in vertex order, and the index of each source and each target."""
+    given = [sources, targets] if vertices is None else [sources, targets, vertices]
+    dtype = _common_type([series for series in given if len(series)])
+    if dtype == pl.Object:
+        return _number_objects(sources.to_list(), targets.to_list(), vertices)
+    if vertices is None and dtype == pl.Int64 and _are_dense(sources, targets):
+        return _number_dense(sources.to_numpy(), targets.to_numpy())
+    sources, targets = sources.cast(dtype), targets.cast(dtype)
+    if vertices is None:
+        vertices = pl.concat([sources.unique(), targets.unique()]).unique().sort()
+    elif (repeated := vertices.filter(vertices.is_duplicated())).len():
+        raise InputError(f"vertices lists {repeated[0]!r} more than once")
+    labels = Labels(vertices.cast(dtype))
+    return labels, _look_up(sources, labels), _look_up(targets, labels)
+
+
+def _common_type(columns: list[pl.Series]) -> Any:
+    """The one type that holds every label unchanged."""
+    if all(column.dtype.is_integer() for column in columns):
+        ends: list[Any] = [end for column in columns for end in (column.min(), column.max())]
+        if all(-(2**63) <= end < 2**63 for end in ends):
+            return pl.Int64
+        return pl.UInt64 if all(0 <= end < 2**64 for end in ends) else pl.Object
+    dtypes = {column.dtype for column in columns}
+    if any(dtype.is_nested() for dtype in dtypes):
+        raise InputError("a column of lists or structs cannot label vertices")
+    return dtypes.pop() if len(dtypes) == 1 else pl.Object
+
+
+def _are_dense(sources: pl.Series, targets: pl.Series) -> bool:
+    """Whether a table with a slot for every id is no larger than the edges themselves."""
+    ends: list[Any] = [sources.min(), sources.max(), targets.min(), targets.max()]
+    return len(sources) > 0 and min(ends) >= 0 and max(ends) < min(2 * len(sources), 2**32)
+
+
+def _number_dense(sources: Indices, targets: Indices) -> tuple[Labels, Indices, Indices]:
+    is_used = np.zeros(max(int(sources.max()), int(targets.max())) + 1, bool)
+    is_used[sources] = is_used[targets] = True
+    labels = Labels(pl.Series(np.flatnonzero(is_used)))
+    if is_used.all():
+        return labels, sources, targets
+    index_of = np.cumsum(is_used, dtype=np.uint32) - 1
+    return labels, index_of[sources], index_of[targets]
+
+
+def _look_up(column: pl.Series, labels: Labels) -> Indices:
+    numbered = labels.series.to_frame().with_row_index()
+    found = column.to_frame("vertex").join(numbered, "vertex", "left", maintain_order="left")
+    if found["index"].has_nulls():
+        unknown = found.filter(pl.col("index").is_null())["vertex"][0]
+        raise VertexError(unknown, "is the end of an edge, but is not among the vertices")
+    return found["index"].to_numpy()
+
+
+def _number_objects(
+    sources: list[Any], targets: list[Any], vertices: pl.Series | None
+) -> tuple[Labels, Indices, Indices]:
+    order = _ascending(dict.fromkeys(sources + targets)) if vertices is None else vertices.to_list()
+    labels = Labels(_objects(order))
+    for index, label in enumerate(order):
+        if labels.index(label) != index:
+            raise InputError(f"vertices lists {label!r} more than once")
+    return labels, labels.indices(sources), labels.indices(targets)
+
+
+def _ascending(labels: Iterable[Any]) -> list[Any]:
+    """Sorted; labels that cannot be compared keep their order, integers first."""
+    try:
+        return sorted(labels)
+    except TypeError:
+        return sorted(labels, key=lambda v: (0, v) if isinstance(v, Integral) else (1, 0))

@@ -57,7 +57,7 @@ CODECS = (
         rb"BZh[1-9](1AY&SY|\x17rE8P\x90)",
         2**16,
         bz2.BZ2Decompressor,
-        lambda file: bz2.BZ2File(file, "wb"),
+        partial(bz2.BZ2File, mode="wb"),
     ),
     Codec(
         "xz",
@@ -66,7 +66,7 @@ CODECS = (
         rb"\xfd7zXZ\0",
         2**16,
         lzma.LZMADecompressor,
-        lambda file: lzma.LZMAFile(file, "wb"),
+        partial(lzma.LZMAFile, mode="wb"),
     ),
     Codec(
         "zstd",
@@ -120,6 +120,8 @@ def peek(chunks: Chunks) -> tuple[bytes, Chunks]:
 
 def find_unpacker(head: bytes, suffix: str) -> Callable[[Chunks], Chunks] | None:
     """Return what unpacks data that starts with `head`, or None for plain data."""
+    if suffix == ".bel" and head[4:8] == head[12:16] == bytes(4):
+        return None  # two small ids, of which the first may spell a signature
     for codec in CODECS:
         # The name counts only for a file so short or damaged that its signature is incomplete.
         named = suffix in codec.suffixes and codec.magic.startswith(head[: len(codec.magic)])

@@ -116,15 +116,12 @@ def _read_chunks(path: PathLike) -> Generator[bytes, None, None]:
             size = os.fstat(file.fileno()).st_size
             with progress(f"reading {name.name!r}", "B", size or None) as advance:
                 chunks, suffix = counted(chunks_of(file)), name.suffix.lower()
-                if suffix == ".bel":  # raw integers, which may spell any signature
-                    yield from chunks
-                    return
                 for _ in range(_MOST_LAYERS):
                     head, chunks = peek(chunks)
                     if (unpack := find_unpacker(head, suffix)) is None:
                         yield from chunks
                         return
-                    chunks, suffix = limited(unpack(chunks)), ""
+                    chunks, suffix = limited(unpack(chunks)), data_suffix(name)
                 raise InputError("too many archives inside one another; unpack it first")
     except OSError as error:
         raise _unreadable(error, path) from None

@@ -1,0 +1,176 @@
+"""Edge lists in text: SNAP, KONECT, CSV, TSV and their kin."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+
+import polars as pl
+
+from grbalgos.errors import InputError
+from grbalgos.graph import Graph
+from grbalgos.io.columns import Choice, Names
+from grbalgos.io.edge_table import (
+    TableOptions,
+    choose_text_columns,
+    collect_edges,
+    table_width,
+    warn_at,
+)
+from grbalgos.io.fields import Dialect, Fields, split_blocks
+from grbalgos.io.sniff import (
+    COMMENTS,
+    find_header,
+    find_separator,
+    is_number,
+    names_ends,
+    sample_rows,
+)
+from grbalgos.io.source import Block, PathLike, read_blocks
+
+_SAMPLE_BYTES = 2**15
+_PREAMBLE = re.compile(rb"(?:[ \t]*+(?:[#%][^\n]*+)?\n)*+")
+_EXCEL_SEPARATOR = re.compile(r'"?sep=([,;|\t :])"?[,;\t ]*\n', re.IGNORECASE)
+_KONECT = re.compile(
+    r"\A%[ \t]*(sym|asym|bip)\b.*\n(?:%[ \t]*(\d{1,18})(?:[ \t]+\d+){0,2}\s*$)?", re.M
+)
+_SNAP_COUNTS = re.compile(r"^#\s*Nodes:\s*(\d{1,18})\s+Edges:\s*(\d{1,18})\b", re.I | re.M)
+_SNAP_UNDIRECTED = re.compile(r"^[ \t]*#[ \t]*undirected\b", re.I | re.M)
+
+
+@dataclass(frozen=True)
+class _Layout:
+    dialect: Dialect
+    width: int
+    choice: Choice
+    names: Names | None
+    first_line: int
+
+
+def read_edge_list(
+    path: PathLike, options: TableOptions, *, directed: bool | None, duplicates: str | None
+) -> Graph:
+    """Read an edge list, in one pass. Its first rows tell how it is laid out."""
+    blocks = read_blocks(path)
+    head, preamble, sample = _read_head(blocks)
+    if re.match(r"\s*%+\s*MatrixMarket", preamble, re.IGNORECASE):
+        raise InputError('this is Matrix Market, not an edge list; pass format="mtx"', path, 1)
+    layout = _find_layout(preamble, sample, options, path)
+    body = Block(head.split(b"\n", layout.first_line - 1)[-1], layout.first_line)
+    tables = split_blocks(chain([body], blocks), layout.width, path, layout.dialect)
+    sources, targets, weights = collect_edges(
+        _with_warnings(tables, layout, path), layout.choice, layout.dialect.separator == ";"
+    )
+
+    konect = _KONECT.match(preamble)
+    kind = konect[1] if konect else None
+    if kind == "bip":
+        sources, targets = _keep_sides_apart(sources, targets, path)
+    if directed is None:
+        directed = kind not in ("sym", "bip") and not _SNAP_UNDIRECTED.search(preamble)
+    graph = Graph.from_edges(sources, targets, weights, directed=directed, duplicates=duplicates)
+    _check_count(preamble, len(sources), graph, path)
+    return graph
+
+
+def _read_head(blocks: Iterator[Block]) -> tuple[bytes, str, str]:
+    """The first blocks; the comments that open them; and those with the first rows as well."""
+    head, start = b"", 0
+    for block in blocks:
+        head += block.data if block.data.endswith(b"\n") else block.data + b"\n"
+        start = comments.end() if (comments := _PREAMBLE.match(head, start)) else start
+        if len(head) > start + _SAMPLE_BYTES:
+            break
+    end = head.find(b"\n", start + _SAMPLE_BYTES) + 1 or len(head)
+    return head, head[:start].decode(), head[:end].decode()
+
+
+def _find_layout(preamble: str, sample: str, options: TableOptions, path: PathLike) -> _Layout:
+    first_line = 1
+    if declared := _EXCEL_SEPARATOR.match(sample):
+        separator, sample, first_line = declared[1].strip(" ") or None, sample[declared.end() :], 2
+    else:
+        separator = find_separator(sample)
+    rows = sample_rows(sample, first_line, separator)
+    index = find_header(rows, options.header, options.columns)
+    header = None if index is None else rows[index]
+    names = header.cells if header else None
+    width = table_width(header, rows[index or 0 :])
+    wanted = {name for name in options.columns if isinstance(name, str)}
+    comments = list(enumerate(preamble.split("\n"), 1))
+
+    # A header may be written as a comment, as in SNAP's "# FromNodeId ToNodeId".
+    for line, comment in [entry for entry in comments if entry[1].strip()][-1:]:
+        text = comment.lstrip(f"{COMMENTS} \t") + "\n"
+        for row in sample_rows(text, line, separator):
+            named = names_ends(row.cells) or (wanted and wanted <= set(row.cells))
+            if named and row.width == width and not (names and names_ends(names)):
+                header, index, first_line = None, None, line + 1
+                names = None if options.header is False else row.cells
+    if header is not None and index is not None:
+        rows, first_line = rows[index + 1 :], header.last_line + 1
+    choice = choose_text_columns(names, rows, width, options, path)
+
+    marked_rows = not all(is_number(row.cell(0)) for row in rows) or not rows
+    if header is None and rows:
+        # Skip the opening comments, up to the first that could be a row.
+        row_like = re.compile(
+            rf"\s*[{COMMENTS}]+[^\s{COMMENTS}]" + ("" if marked_rows else r".*\d$")
+        )
+        doubtful = (line for line, text in comments if line >= first_line and row_like.match(text))
+        first_line = next(doubtful, max(first_line, len(comments)))
+    marked_rows = marked_rows and bool(rows or header)
+    return _Layout(
+        Dialect(separator, COMMENTS, True, marked_rows), width, choice, names, first_line
+    )
+
+
+def _with_warnings(tables: Iterable[Fields], layout: _Layout, path: PathLike) -> Iterator[Fields]:
+    """Pass the tables on, with a warning for the first row that may be a comment or a header."""
+    dialect, names, ends = layout.dialect, layout.names, layout.choice[:2]
+    # Below the header of a CSV file of names, "#a,b" is a row and nothing else.
+    watch_marks = not (dialect.marked_rows and names and dialect.separator)
+    for fields in tables:
+        if watch_marks and fields.doubtful_line:
+            watch_marks = False
+            taken = "an edge" if dialect.marked_rows else "a comment"
+            advice = "put a space after the mark of a comment, and quotes round such an id"
+            cause = f"a line that begins with # or % and looks like a row is read as {taken}"
+            warn_at(path, fields.doubtful_line, f"{cause}; {advice}")
+        if names and all(fields.columns[i].dtype == pl.String and i < len(names) for i in ends):
+            source, target = (fields.columns[i].eq_missing(names[i]) for i in ends)
+            for row in (source & target).arg_true().head(1):
+                names = None
+                warn_at(
+                    path, fields.line(row), "this row repeats the header, and is read as an edge"
+                )
+        yield fields
+
+
+def _keep_sides_apart(
+    sources: pl.Series, targets: pl.Series, path: PathLike
+) -> tuple[pl.Series, pl.Series]:
+    """KONECT numbers each side of a bipartite graph from 1."""
+    if not sources.unique().is_in(targets.unique().implode()).any():
+        return sources, targets
+    warn_at(path, 1, "both sides of this bipartite graph use the same ids; labels are L1, R1, ...")
+    return "L" + sources.cast(pl.String), "R" + targets.cast(pl.String)
+
+
+def _check_count(preamble: str, rows: int, graph: Graph, path: PathLike) -> None:
+    """Warn where the rows are not as many as declared. Published counts can be off: no error."""
+    if (konect := _KONECT.match(preamble)) and konect[2]:
+        declared = int(konect[2])
+        agrees = rows == declared
+    elif snap := _SNAP_COUNTS.search(preamble):
+        declared = int(snap[2])
+        # Either the count or the rows may take an undirected edge once each way.
+        twice = declared == 2 * rows or rows == 2 * declared
+        agrees = declared in (rows, graph.num_edges) or (
+            twice and int(snap[1]) == graph.num_vertices
+        )
+    else:
+        return
+    if not agrees:
+        hint = ": it may be cut short" if rows < declared else ""
+        warn_at(path, None, f"the file declares {declared:,} edges and holds {rows:,}{hint}")

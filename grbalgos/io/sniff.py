@@ -1,0 +1,159 @@
+"""What the first rows of an edge table show: its separator, and where its header is."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import polars as pl
+
+from grbalgos.io.columns import SOURCE, TARGET, Names, bare_name, find_name
+from grbalgos.io.fields import Dialect, split_records, unquote
+
+COMMENTS = "#%"
+SAMPLE_ROWS = 200
+_TITLE_ROWS = 20
+# In order of preference: a comma is the likeliest to stand inside a field.
+_SEPARATORS = ("\t", ";", "|", ",")
+_NUMBER = re.compile(r"[-+−]?([0-9][0-9.,]*|[.,][0-9]+)([eEdD][-+]?[0-9]+)?")
+_NO_NUMBER = re.compile(r"[-+]?(nan|inf|infinity)|#?n/?a|null|none|[-?]", re.IGNORECASE)
+
+
+class Row(NamedTuple):
+    """A row's first and last line, and its cells, which are None where empty."""
+
+    line: int
+    last_line: int
+    cells: Names
+
+    @property
+    def width(self) -> int:
+        """The cells up to the last that holds something."""
+        return max((i + 1 for i, cell in enumerate(self.cells) if cell), default=0)
+
+    def cell(self, column: int) -> str:
+        return (self.cells[column] or "") if column < len(self.cells) else ""
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def is_weight(cell: str) -> bool:
+    """Whether a cell stands where a number would: a number, or a word for the lack of one."""
+    return is_number(cell) or bool(_NO_NUMBER.fullmatch(cell))
+
+
+def sample_rows(text: str, first_line: int, separator: str | None) -> list[Row]:
+    """The first rows of `text`, less blank ones and comments. Misquoted ones have no cells."""
+    dialect = Dialect(separator, COMMENTS, quotes=True)
+    records = split_records(text, first_line, dialect)
+    records = records.filter(pl.col("text").str.contains(r'[^ \t,;|"]'))
+    marked = pl.col("text").str.contains(f"^[ \t]*[{COMMENTS}]")
+    rows = records.filter(~marked)
+    if rows.is_empty():  # every id may begin with a mark, as in "#a #b"
+        row_like = f"^[ \t]*[{COMMENTS}][^ \t]+([\t;|,][^ ]| +[{COMMENTS}])"
+        rows = records.filter(pl.col("text").str.contains(row_like))
+    rows = rows.head(SAMPLE_ROWS).select(
+        "line",
+        last=pl.col("line") + pl.col("text").str.count_matches("\n"),
+        cells=pl.col("fields").list.eval(unquote(pl.element(), dialect)),
+    )
+    return [Row(line, last, cells or []) for line, last, cells in rows.iter_rows()]
+
+
+def find_separator(text: str) -> str | None:
+    """The separator of the rows in `text`, or None for runs of blanks."""
+    spaced = sample_rows(text, 1, None)
+    splits = {mark: sample_rows(text, 1, mark) for mark in _SEPARATORS if mark in text}
+    headed = [mark for mark, rows in splits.items() if any(map(_names_ends, rows[:_TITLE_ROWS]))]
+    votes = {mark: sum(row.width > 1 for row in splits[mark]) for mark in headed[:1] or splits}
+    best = max(votes, key=votes.__getitem__, default=None)
+    if best is None or not votes[best] or (not headed and 2 * votes[best] < len(splits[best])):
+        return None
+    if best == "\t" and len({row.width for row in spaced}) == 1 and spaced[0].width > 1:
+        # Tabs that only align columns, or that take turns with spaces, are blanks like any other.
+        body = spaced[1:] or spaced
+        numbers = all(is_number(row.cell(i)) for row in body for i in range(row.width))
+        even = len({len(row.cells) for row in splits[best]}) == 1
+        if numbers or not even or not any(row.cell(0) and row.cell(1) for row in splits[best]):
+            return None
+    if best == "," and not headed and all(map(_has_commas_in_numbers_only, spaced[1:] or spaced)):
+        return None
+    return best
+
+
+def _has_commas_in_numbers_only(row: Row) -> bool:
+    ends, rest = row.cell(0) + row.cell(1), [row.cell(i) for i in range(2, row.width)]
+    return "," not in ends and bool(rest) and all(map(is_weight, rest))
+
+
+def names_ends(cells: Names) -> bool:
+    """Whether the cells hold known names for both ends of an edge."""
+    return find_name(cells, SOURCE) is not None and find_name(cells, TARGET) is not None
+
+
+def _names_ends(row: Row) -> bool:
+    return names_ends(row.cells)
+
+
+def find_header(rows: Sequence[Row], header: bool | None, wanted: Sequence[object]) -> int | None:
+    """The index of the header among `rows`; those above it are a title. None where there is none.
+
+    `wanted` holds the columns that the caller asks for: a name among them implies a header.
+    """
+    if header is False or not rows:
+        return None
+    names = {name.casefold() for name in wanted if isinstance(name, str)}
+    tests = (
+        lambda row, _: bool(names) and names <= {(cell or "").casefold() for cell in row.cells},
+        _has_known_names,
+        _is_text_above_numbers,
+    )
+    for is_header in tests:
+        for i, row in enumerate(rows[:_TITLE_ROWS]):
+            below = rows[i + 1 :]
+            if is_header(row, below) and all(_is_title(top, row, below) for top in rows[:i]):
+                return i
+    if header or names:
+        return next((i for i, row in enumerate(rows) if row.width > 1), 0)
+    return None
+
+
+def _has_known_names(row: Row, below: Sequence[Row]) -> bool:
+    # "node1 node2" is an edge where "node3" follows.
+    stems = {re.sub("[12]$", "", bare_name(cell)) for cell in row.cells[:2]}
+    ids = {bare_name(other.cell(i)) for other in below for i in (0, 1)}
+    numbered = {found[1] for name in ids if (found := re.fullmatch(r"(\D+)\d+", name))}
+    return _names_ends(row) and not (len(stems) == 1 and stems <= numbered)
+
+
+def _is_text_above_numbers(row: Row, below: Sequence[Row]) -> bool:
+    cells = [row.cell(i) for i in range(row.width)]
+    if len(cells) < 2 or not below or any(map(is_number, cells)):
+        return False
+    if len(below[0].cells) < len(cells) or below[0].width > len(cells):
+        return False
+    numeric = [_is_numeric(below, i) for i in range(len(cells))]
+    weights = [numeric[i] and not is_weight(cell) for i, cell in enumerate(cells) if i > 1 and cell]
+    return (all(numeric[:2]) or any(weights)) and not _recurs(row, below)
+
+
+def _is_numeric(rows: Sequence[Row], column: int) -> bool:
+    cells = [cell for row in rows if (cell := row.cell(column))]
+    return any(map(is_number, cells)) and all(map(is_weight, cells))
+
+
+def _is_title(row: Row, header: Row, below: Sequence[Row]) -> bool:
+    """Whether a row above a header is no edge of the table below."""
+    if is_number(row.cell(0)) and is_number(row.cell(1)):
+        return False
+    if row.width != header.width or _is_numeric(below, 0):
+        return True
+    weighted = row.width > 2 and _is_numeric(below, 2) and not is_weight(row.cell(2))
+    apart = bool(below) and not _recurs(row, below) and not _recurs(header, below)
+    return weighted or (_names_ends(header) and apart)
+
+
+def _recurs(row: Row, below: Sequence[Row]) -> bool:
+    """Whether one of a row's first two cells is an id further down."""
+    return any(other.cell(i) in row.cells[:2] for other in below for i in (0, 1))

@@ -19,8 +19,8 @@ _SUFFIX = "(node|vertex)?(id|name|label)?"
 _NUMBERED = "(node|vertex|id|nodeid|user|gene|protein)"
 SOURCE = re.compile(f"(source|src|from|origin){_SUFFIX}|start(node|id)|{_NUMBERED}[1a]")
 TARGET = re.compile(f"(target|tgt|dst|dest|destination|to){_SUFFIX}|end(node|id)|{_NUMBERED}[2b]")
-# In order of preference.
-_WEIGHTS = ("(edge)?weights?", "w|wt|value|cost|distance|length|strength|capacity|count|score")
+WEIGHT = re.compile("(edge)?weights?")
+_MEASURE = re.compile("w|wt|value|cost|distance|length|strength|capacity|count|score")
 _NO_WEIGHT = re.compile(r".*(time|timestamp|date|year|id|index|type|label|key)|ts?|")
 
 
@@ -37,9 +37,9 @@ def bare_name(name: str | None) -> str:
     return re.sub(r"[\W_]", "", (name or "").casefold())
 
 
-def find_name(names: Names, pattern: str | re.Pattern[str]) -> int | None:
+def find_name(names: Names, pattern: re.Pattern[str]) -> int | None:
     """The position of the first name that matches."""
-    return next((i for i, name in enumerate(names) if re.fullmatch(pattern, bare_name(name))), None)
+    return next((i for i, name in enumerate(names) if pattern.fullmatch(bare_name(name))), None)
 
 
 def choose_columns(
@@ -63,16 +63,14 @@ def choose_columns(
     }
     if len(set(taken.values())) < len(taken):
         raise InputError("source=, target= and weight= must be different columns", path)
-    known = [("source", SOURCE), ("target", TARGET), *(("weight", name) for name in _WEIGHTS)]
+    known = (("source", SOURCE), ("target", TARGET), ("weight", WEIGHT), ("weight", _MEASURE))
     for role, pattern in known:
         free = [None if i in taken.values() else name for i, name in enumerate(names or ())]
         found = find_name(free, pattern)
-        if found is not None and (role != "weight" or numeric[found] or pattern == _WEIGHTS[0]):
+        if found is not None and (pattern is not _MEASURE or (numeric[found] and width > 2)):
             taken.setdefault(role, found)
     spare = [i for i in range(width) if i not in taken.values()]
     missing = [role for role in ("source", "target") if role not in taken]
-    if len(spare) < len(missing) and weight in (None, False) and "weight" in taken:
-        spare = sorted([*spare, taken.pop("weight")])
     if len(spare) < len(missing):
         raise InputError(f"no column is left for the {missing[-1]} of an edge", path)
     if names and not names[0] and len(spare) > len(missing):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from itertools import chain
 
@@ -20,11 +21,12 @@ from grbalgos.io.edge_table import (
 from grbalgos.io.fields import Dialect, Fields, split_blocks
 from grbalgos.io.sniff import (
     COMMENTS,
-    find_header,
+    Row,
     find_separator,
     is_number,
     names_ends,
     sample_rows,
+    split_header,
 )
 from grbalgos.io.source import Block, PathLike, read_blocks
 
@@ -51,16 +53,16 @@ def read_edge_list(
     path: PathLike, options: TableOptions, *, directed: bool | None, duplicates: str | None
 ) -> Graph:
     """Read an edge list, in one pass. Its first rows tell how it is laid out."""
-    blocks = read_blocks(path)
-    head, preamble, sample = _read_head(blocks)
-    if re.match(r"\s*%+\s*MatrixMarket", preamble, re.IGNORECASE):
-        raise InputError('this is Matrix Market, not an edge list; pass format="mtx"', path, 1)
-    layout = _find_layout(preamble, sample, options, path)
-    body = Block(head.split(b"\n", layout.first_line - 1)[-1], layout.first_line)
-    tables = split_blocks(chain([body], blocks), layout.width, path, layout.dialect)
-    sources, targets, weights = collect_edges(
-        _with_warnings(tables, layout, path), layout.choice, layout.dialect.separator == ";"
-    )
+    with closing(read_blocks(path)) as blocks:
+        head, preamble, sample = _read_head(blocks)
+        if re.match(r"\s*%+\s*MatrixMarket", preamble, re.IGNORECASE):
+            raise InputError('this is Matrix Market, not an edge list; pass format="mtx"', path, 1)
+        layout = _find_layout(preamble, sample, options, path)
+        body = Block(head.split(b"\n", layout.first_line - 1)[-1], layout.first_line)
+        tables = split_blocks(chain([body], blocks), layout.width, path, layout.dialect)
+        sources, targets, weights = collect_edges(
+            _with_warnings(tables, layout, path), layout.choice, layout.dialect.separator == ";"
+        )
 
     konect = _KONECT.match(preamble)
     kind = konect[1] if konect else None
@@ -92,37 +94,36 @@ def _find_layout(preamble: str, sample: str, options: TableOptions, path: PathLi
     else:
         separator = find_separator(sample)
     rows = sample_rows(sample, first_line, separator)
-    index = find_header(rows, options.header, options.columns)
-    header = None if index is None else rows[index]
-    names = header.cells if header else None
-    width = table_width(header, rows[index or 0 :])
-    wanted = {name for name in options.columns if isinstance(name, str)}
+    header, body = split_header(rows, options.header, options.columns)
+    if len(body) < len(rows):
+        first_line = rows[-len(body) - 1].last_line + 1
+    names, width = header and header.cells, table_width(header, body)
     comments = list(enumerate(preamble.split("\n"), 1))
+    in_comment = _header_in(comments, separator, width, options)
+    if in_comment and not (header and names_ends(header)):
+        header, body, first_line = in_comment, rows, in_comment.line + 1
+        names = None if options.header is False else header.cells
+    choice = choose_text_columns(names, body, width, options, path)
 
-    # A header may be written as a comment, as in SNAP's "# FromNodeId ToNodeId".
-    for line, comment in [entry for entry in comments if entry[1].strip()][-1:]:
-        text = comment.lstrip(f"{COMMENTS} \t") + "\n"
-        for row in sample_rows(text, line, separator):
-            named = names_ends(row.cells) or (wanted and wanted <= set(row.cells))
-            if named and row.width == width and not (names and names_ends(names)):
-                header, index, first_line = None, None, line + 1
-                names = None if options.header is False else row.cells
-    if header is not None and index is not None:
-        rows, first_line = rows[index + 1 :], header.last_line + 1
-    choice = choose_text_columns(names, rows, width, options, path)
+    marked_rows = not all(is_number(row.cell(0)) for row in body) if body else header is not None
+    # Skip the opening comments, up to the first that could be a row.
+    row_like = rf"\s*[{COMMENTS}]+[^\s{COMMENTS}]" + ("" if marked_rows else r".*\d$")
+    doubtful = (line for line, text in comments[first_line - 1 :] if re.match(row_like, text))
+    first_line = next(doubtful, max(first_line, len(comments)))
+    dialect = Dialect(separator, COMMENTS, quotes=True, marked_rows=marked_rows)
+    return _Layout(dialect, width, choice, names, first_line)
 
-    marked_rows = not all(is_number(row.cell(0)) for row in rows) or not rows
-    if header is None and rows:
-        # Skip the opening comments, up to the first that could be a row.
-        row_like = re.compile(
-            rf"\s*[{COMMENTS}]+[^\s{COMMENTS}]" + ("" if marked_rows else r".*\d$")
-        )
-        doubtful = (line for line, text in comments if line >= first_line and row_like.match(text))
-        first_line = next(doubtful, max(first_line, len(comments)))
-    marked_rows = marked_rows and bool(rows or header)
-    return _Layout(
-        Dialect(separator, COMMENTS, True, marked_rows), width, choice, names, first_line
-    )
+
+def _header_in(
+    comments: list[tuple[int, str]], separator: str | None, width: int, options: TableOptions
+) -> Row | None:
+    """The header in the last opening comment, as in SNAP's "# FromNodeId ToNodeId"."""
+    wanted = {name for name in options.columns if isinstance(name, str)}
+    line, text = next((entry for entry in reversed(comments) if entry[1].strip()), (1, ""))
+    for row in sample_rows(text.lstrip(f"{COMMENTS} \t") + "\n", line, separator):
+        if row.width == width and (names_ends(row) or (wanted and wanted <= set(row.cells))):
+            return row
+    return None
 
 
 def _with_warnings(tables: Iterable[Fields], layout: _Layout, path: PathLike) -> Iterator[Fields]:

@@ -133,7 +133,10 @@ def split_blocks(
         line = line if unclosed else block.first_line
         if not data.endswith(b"\n"):
             data += b"\n"
-        if columns := _split_clean(data, width, dialect):
+        columns = _split_clean(data, width, dialect)
+        if not columns and (tidy := _tidied(data, dialect)) != data:
+            columns = _split_clean(tidy, width, dialect)
+        if columns:
             yield Fields(columns, path, line)
             continue
         records = split_records(data.decode(), line, dialect)
@@ -147,14 +150,31 @@ def split_blocks(
         raise InputError("a quote is opened and never closed", path, line)
 
 
+def _tidied(data: bytes, dialect: Dialect) -> bytes:
+    """The same rows without quotes that guard nothing, and with single spaces for runs."""
+    if dialect.quotes and b'"' in data:
+        ends = f"{dialect.separator or dialect.blanks}\n"
+        inner, outer = f'[^"{ends}]', f'[^"{ends} \t{dialect.comments}]'
+        needless = rf'\A(?:(?:"{outer}(?:{inner}*{outer})?"|{inner}*)[{ends}])*\z'
+        if not pl.Series([data.decode()]).str.contains(needless)[0]:
+            return data
+        data = data.translate(None, b'"')
+    if dialect.separator is None:
+        data = data.replace(b"\t", b" ")
+        while b"  " in data:
+            data = data.replace(b"  ", b" ")
+        data = data.replace(b" \n", b"\n").replace(b"\n ", b"\n").lstrip(b" ")
+    return data
+
+
 def _split_clean(data: bytes, width: int, dialect: Dialect) -> list[pl.Series] | None:
     """Split a block in which each line is `width` bare fields; None for any other block."""
     marks = [mark.encode() for mark in dialect.comments if mark.encode() in data]
     if (dialect.quotes and b'"' in data) or b"\r" in data:
         return None
+    if dialect.separator is None and b" " in data and b"\t" in data:
+        return None
     separator = dialect.separator or (" " if b" " in data else "\t")
-    if dialect.separator is None and separator == " " and b"\t" in data:
-        data = data.replace(b"\t", b" ")
     first = data[: data.index(b"\n")].split(separator.encode())
     if len(first) != width:
         return None
@@ -261,7 +281,7 @@ def _to_fields(
         fits = ((fields.list.len() >= width) & ~surplus).fill_null(False)
     records = records.with_columns(
         fits=fits,
-        marked=text.str.contains(f"^[ \t]*[{dialect.comments}]"),
+        marked=text.str.contains(f"^[ \t]*[{dialect.comments}][^\n]*$"),
         doubtful=fits & text.str.contains(f"^[ \t]*[{dialect.comments}]+[^ \t{dialect.comments}]"),
     )
     doubtful = records.filter("doubtful")["line"]

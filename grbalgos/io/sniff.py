@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from grbalgos.io.columns import SOURCE, TARGET, Names, bare_name, find_name
+from grbalgos.io.columns import SOURCE, TARGET, WEIGHT, Names, bare_name, find_name
 from grbalgos.io.fields import Dialect, split_records, unquote
 
 COMMENTS = "#%"
@@ -65,8 +65,8 @@ def find_separator(text: str) -> str | None:
     """The separator of the rows in `text`, or None for runs of blanks."""
     spaced = sample_rows(text, 1, None)
     splits = {mark: sample_rows(text, 1, mark) for mark in _SEPARATORS if mark in text}
-    headed = [mark for mark, rows in splits.items() if any(map(_names_ends, rows[:_TITLE_ROWS]))]
-    votes = {mark: sum(row.width > 1 for row in splits[mark]) for mark in headed[:1] or splits}
+    headed = [mark for mark, rows in splits.items() if any(map(names_ends, rows[:_TITLE_ROWS]))]
+    votes = {mark: sum(len(row.cells) > 1 for row in splits[mark]) for mark in headed[:1] or splits}
     best = max(votes, key=votes.__getitem__, default=None)
     if best is None or not votes[best] or (not headed and 2 * votes[best] < len(splits[best])):
         return None
@@ -87,20 +87,28 @@ def _has_commas_in_numbers_only(row: Row) -> bool:
     return "," not in ends and bool(rest) and all(map(is_weight, rest))
 
 
-def names_ends(cells: Names) -> bool:
-    """Whether the cells hold known names for both ends of an edge."""
-    return find_name(cells, SOURCE) is not None and find_name(cells, TARGET) is not None
+def names_ends(row: Row) -> bool:
+    """Whether a row holds known names for both ends of an edge."""
+    return all(find_name(row.cells, name) is not None for name in (SOURCE, TARGET))
 
 
-def _names_ends(row: Row) -> bool:
-    return names_ends(row.cells)
-
-
-def find_header(rows: Sequence[Row], header: bool | None, wanted: Sequence[object]) -> int | None:
-    """The index of the header among `rows`; those above it are a title. None where there is none.
+def split_header(
+    rows: Sequence[Row], header: bool | None, wanted: Sequence[object]
+) -> tuple[Row | None, Sequence[Row]]:
+    """The header, if there is one, and the rows of data. A title is left out.
 
     `wanted` holds the columns that the caller asks for: a name among them implies a header.
     """
+    if (index := _find_header(rows, header, wanted)) is not None:
+        return rows[index], rows[index + 1 :]
+    # With no header to mark its end, a title is lone cells of text, and an empty row below them.
+    start = next((i for i, row in enumerate(rows) if row.width != 1 or is_number(row.cell(0))), 0)
+    if start and rows[start].line > rows[start - 1].last_line + 1 and " " in rows[0].cell(0):
+        return None, rows[start:]
+    return None, rows
+
+
+def _find_header(rows: Sequence[Row], header: bool | None, wanted: Sequence[object]) -> int | None:
     if header is False or not rows:
         return None
     names = {name.casefold() for name in wanted if isinstance(name, str)}
@@ -120,11 +128,13 @@ def find_header(rows: Sequence[Row], header: bool | None, wanted: Sequence[objec
 
 
 def _has_known_names(row: Row, below: Sequence[Row]) -> bool:
+    if sum(find_name(row.cells, name) is not None for name in (SOURCE, TARGET, WEIGHT)) < 2:
+        return False
     # "node1 node2" is an edge where "node3" follows.
     stems = {re.sub("[12]$", "", bare_name(cell)) for cell in row.cells[:2]}
     ids = {bare_name(other.cell(i)) for other in below for i in (0, 1)}
     numbered = {found[1] for name in ids if (found := re.fullmatch(r"(\D+)\d+", name))}
-    return _names_ends(row) and not (len(stems) == 1 and stems <= numbered)
+    return not (len(stems) == 1 and stems <= numbered)
 
 
 def _is_text_above_numbers(row: Row, below: Sequence[Row]) -> bool:
@@ -151,7 +161,7 @@ def _is_title(row: Row, header: Row, below: Sequence[Row]) -> bool:
         return True
     weighted = row.width > 2 and _is_numeric(below, 2) and not is_weight(row.cell(2))
     apart = bool(below) and not _recurs(row, below) and not _recurs(header, below)
-    return weighted or (_names_ends(header) and apart)
+    return weighted or (names_ends(header) and apart)
 
 
 def _recurs(row: Row, below: Sequence[Row]) -> bool:

@@ -79,3 +79,8 @@ def test_cut_short_tables():
     for name, data in (("e.parquet", parquet(p=[1], q=[2])), ("e.xlsx", workbook([[1, 2]]))):
         with pytest.raises(ga.InputError, match="cannot be read as a whole"):
             read_bytes(data[:-30], name)
+
+
+def test_xlsx_with_a_far_corner_is_past_the_limit():
+    with pytest.raises(ga.LimitError, match="expansion"):
+        read_bytes(workbook([[1, 2], *[[]] * 2000, [*[None] * 5000, 3]]), "edges.xlsx")

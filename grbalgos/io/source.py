@@ -90,35 +90,42 @@ def read_text(path: PathLike, *, allow_controls: bool = False) -> str:
 
 
 def _read_chunks(path: PathLike) -> Generator[bytes, None, None]:
-    name, stored = as_path(path), 0
+    name, stored, is_plain = as_path(path), 0, False
 
     def counted(chunks: Chunks) -> Chunks:
         nonlocal stored
         try:
             for chunk in chunks:
-                stored += len(chunk)
                 advance(len(chunk))
-                yield chunk
+                # Small steps, so that expansion is judged by the bytes used, not those read ahead.
+                for piece in _sliced(chunk, len(chunk) if is_plain else 2**13):
+                    stored += len(piece)
+                    yield piece
         except OSError as error:  # here, so that no decompressor takes it for damage
             raise _unreadable(error, path) from None
 
     def limited(chunks: Chunks) -> Chunks:
-        unpacked = 0
+        unpacked, held = 0, []
         for chunk in chunks:
             unpacked += len(chunk)
+            growth = unpacked / stored
             if unpacked > FREE_EXPANSION_BYTES:
-                growth = unpacked / stored
                 check_limit("expansion", growth, f"{path}: expands {growth:,.0f} times")
-            yield chunk
+            held.append(chunk)
+            if growth <= limits.expansion:  # no time goes into parsing what may yet be refused
+                yield from held
+                held.clear()
+        yield from held
 
     try:
         with located(path), name.open("rb") as file:
             size = os.fstat(file.fileno()).st_size
             with progress(f"reading {name.name!r}", "B", size or None) as advance:
                 chunks, suffix = counted(chunks_of(file)), name.suffix.lower()
-                for _ in range(_MOST_LAYERS):
+                for layer in range(_MOST_LAYERS):
                     head, chunks = peek(chunks)
                     if (unpack := find_unpacker(head, suffix)) is None:
+                        is_plain = layer == 0
                         yield from chunks
                         return
                     chunks, suffix = limited(unpack(chunks)), data_suffix(name)
@@ -136,14 +143,16 @@ def _unreadable(error: OSError, path: PathLike) -> InputError:
     return InputError(f"cannot be read: {(error.strerror or str(error)).lower()}", path)
 
 
+def _sliced(chunk: bytes, size: int) -> Chunks:
+    return (chunk[start : start + size] for start in range(0, len(chunk), size))
+
+
 def _whole_lines(chunks: Chunks, path: PathLike) -> Iterator[Block]:
     pieces: list[bytes | memoryview] = []
     size, unfinished, first_line, line = 0, 0, 1, 1
     for chunk in chunks:
         # No piece is longer than a line may be, so only lines that span pieces need measuring.
-        step = max(1, min(BLOCK_BYTES, limits.line_bytes))
-        for start in range(0, len(chunk), step):
-            piece = chunk[start : start + step]
+        for piece in _sliced(chunk, max(1, min(BLOCK_BYTES, limits.line_bytes))):
             end = piece.rfind(b"\n") + 1
             length = unfinished + (piece.find(b"\n") if end else len(piece))
             check_limit("line_bytes", length, f"{path}, line {line}: {length:,} bytes or more")

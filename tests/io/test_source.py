@@ -115,6 +115,13 @@ def test_expansion_is_limited(save, kind, monkeypatch):
         source.read_text(path)
 
 
+@pytest.mark.parametrize("kind", CODECS)
+def test_nothing_of_a_bomb_reaches_the_parser(save, kind):
+    bomb = CODECS[kind](b"\n" * 2**22) * 400
+    with pytest.raises(LimitError), patch.object(limits, "expansion", 200):
+        next(source.read_blocks(save(bomb)))
+
+
 def test_layers_are_limited(save):
     data = b"a\n"
     for _ in range(9):

@@ -74,7 +74,7 @@ def find_separator(text: str) -> str | None:
         # Tabs that only align columns, or that take turns with spaces, are blanks like any other.
         body = spaced[1:] or spaced
         numbers = all(is_number(row.cell(i)) for row in body for i in range(row.width))
-        even = len({len(row.cells) for row in splits[best]}) == 1
+        even = len({row.width for row in splits[best]}) == 1
         if numbers or not even or not any(row.cell(0) and row.cell(1) for row in splits[best]):
             return None
     if best == "," and not headed and all(map(_has_commas_in_numbers_only, spaced[1:] or spaced)):

@@ -70,6 +70,7 @@ def edges(text, **options):
         ("Road links,\n,\na,b\nb,c\n", NAMED),
         ("a b\t\nb c\t\n", NAMED),
         ("#from,to\n#a,#b\n", {("#a", "#b"): 1}),
+        ("a b\tc\t\nd\te f\n", {("a b", "c"): 1, ("d", "e f"): 1}),
         ("", {}),
         ("# nothing here\n", {}),
         ("source,target,weight\n", {}),

@@ -1,0 +1,92 @@
+"""The subcommands: each turns its parsed arguments into a `Report`."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import polars as pl
+
+import grbalgos as ga
+from grbalgos.cli import vertices
+from grbalgos.cli.output import Report
+from grbalgos.cli.parser import READER_OPTIONS
+from grbalgos.io.source import read_text
+
+
+def triangles(arguments: Namespace) -> Report:
+    graph = _read_graph(arguments)
+    if "per" not in arguments:
+        count = ga.triangle_count(graph, **_given(arguments, "method"))
+        totals = {"vertices": graph.num_vertices, "edges": graph.num_edges, "triangles": count}
+        return Report(pl.DataFrame([totals]), f"Triangles of {arguments.file}")
+    if arguments.per == "vertex":
+        frame = ga.triangles(graph).to_frame()
+    else:
+        frame = ga.edge_triangles(graph, oriented=arguments.per == "oriented-edge").to_frame()
+    return Report(_highest_first(frame), f"Triangles of {arguments.file}, per {arguments.per}")
+
+
+def pagerank(arguments: Namespace) -> Report:
+    graph = _read_graph(arguments)
+    options = _given(arguments, "damping", "tol", "max_iter", "weighted", "method")
+    for name, items in _given(arguments, "personalization", "dangling", "start").items():
+        options[name] = vertices.weights(graph, items)
+    ranks = ga.pagerank(graph, **options)
+    caption = f"PageRank of {arguments.file}, after iteration {ranks.iterations}"
+    return Report(_highest_first(ranks.to_frame()), caption)
+
+
+def bfs(arguments: Namespace) -> Report:
+    graph = _read_graph(arguments)
+    sources = [vertices.label(graph, text) for text in arguments.sources]
+    parents = "parents" in arguments or "path_to" in arguments
+    search = ga.bfs(graph, sources, parents, **_given(arguments, "max_depth", "direction"))
+    reached = f"{len(search.levels):,} of {graph.num_vertices:,} vertices reached"
+    caption = f"Search of {arguments.file}: {reached}"
+    if "steps" in arguments:
+        steps = [(step.direction, step.frontier) for step in search.steps]
+        schema = {"direction": pl.String, "frontier": pl.Int64}
+        return Report(pl.DataFrame(steps, schema, orient="row").with_row_index("step", 1), caption)
+    if "path_to" in arguments:
+        path = search.path_to(vertices.label(graph, arguments.path_to))
+        frame = pl.Series("vertex", path, graph.labels.dtype).to_frame()
+        return Report(frame.with_columns(level=pl.int_range(pl.len())), caption, len(path))
+    frame = search.levels.to_frame()
+    if search.parents is not None:
+        frame = frame.join(search.parents.to_frame(), on="vertex", maintain_order="left")
+    return Report(frame.sort(frame.columns[1], maintain_order=True), caption)
+
+
+def program(arguments: Namespace) -> Report:
+    with _blaming(arguments.program, arguments.matrix):
+        parsed = ga.rdf.Program.parse(read_text(arguments.program))
+        trace = parsed.run(ga.read_matrix(arguments.matrix, duplicates=arguments.duplicates))
+    if "result" in arguments:
+        ga.write_matrix(arguments.result, trace.result)
+    header, rows = trace._table()
+    caption = f"Trace of {arguments.program} on {arguments.matrix}"
+    return Report(pl.DataFrame(rows, header, orient="row"), caption, len(rows))
+
+
+def _given(arguments: Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in names if name in arguments}
+
+
+def _read_graph(arguments: Namespace) -> ga.Graph:
+    return ga.read_graph(arguments.file, **_given(arguments, *READER_OPTIONS))
+
+
+def _highest_first(frame: pl.DataFrame) -> pl.DataFrame:
+    """Sorted by the last column, with ties in vertex order."""
+    return frame.sort(frame.columns[-1], descending=True, maintain_order=True)
+
+
+@contextmanager
+def _blaming(text_path: str, data_path: str) -> Iterator[None]:
+    """Name the file in an error that lacks one: that of the text, if the error has a line."""
+    try:
+        yield
+    except ga.InputError as error:
+        error.path = error.path or (data_path if error.line is None else text_path)
+        raise

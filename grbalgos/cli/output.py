@@ -1,0 +1,48 @@
+"""A command's result, as a table for the terminal or as a file."""
+
+from dataclasses import dataclass
+from io import IOBase
+from pathlib import Path
+from typing import cast
+
+import polars as pl
+
+from grbalgos.display import text_table
+from grbalgos.io.atomic import write_atomically
+
+# A spreadsheet runs a cell that starts so, in ASCII or full-width signs, unless it is a number.
+_FORMULA = r"^(?:[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])"
+_NUMBER = r"^[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?$"
+
+
+@dataclass(frozen=True)
+class Report:
+    """The whole result, a line that sums it up, and how many rows to print unless told."""
+
+    frame: pl.DataFrame
+    caption: str
+    shown: int = 20
+
+
+def as_text(report: Report, top: int | None) -> str:
+    frame = report.frame
+    head = frame.head(min(report.shown if top is None else top, frame.height))
+    return text_table(frame.columns, head.rows(), report.caption, total=frame.height)
+
+
+def save(report: Report, path: Path, exact: bool) -> None:
+    frame = report.frame
+    with write_atomically(path) as file:
+        match path.suffix.lower():
+            case ".csv":
+                (frame if exact else _without_formulas(frame)).write_csv(file)
+            case ".json":
+                frame.write_json(cast(IOBase, file))
+            case ".parquet":
+                frame.write_parquet(file)
+
+
+def _without_formulas(frame: pl.DataFrame) -> pl.DataFrame:
+    text = pl.col(pl.String)
+    is_formula = text.str.contains(_FORMULA) & ~text.str.contains(_NUMBER)
+    return frame.with_columns(pl.when(is_formula).then("'" + text).otherwise(text).name.keep())

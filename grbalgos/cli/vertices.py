@@ -1,0 +1,51 @@
+"""Vertices named on the command line, where everything is text."""
+
+import json
+import re
+
+from grbalgos.errors import InputError
+from grbalgos.graph import Graph
+from grbalgos.io.source import read_text
+
+_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,38}")
+
+
+def label(graph: Graph, text: str) -> int | str:
+    """The label that `text` spells. `007` is never the integer 7."""
+    is_integer = graph.labels.dtype.is_integer() and _PLAIN_INTEGER.fullmatch(text)
+    return int(text) if is_integer else text
+
+
+def weights(graph: Graph, items: list[str]) -> dict[int | str, float]:
+    """A weight for each vertex of `items`, which are VERTEX, VERTEX=WEIGHT or FILE.json."""
+    found: dict[int | str, float] = {}
+    for item in items:
+        for text, weight in _pairs(graph, item):
+            vertex = label(graph, text)
+            if vertex in found:
+                raise InputError(f"{text!r} is given a weight twice")
+            try:
+                found[vertex] = float(weight)
+            except ValueError:
+                raise InputError(f"the weight of {text!r} is no number: {weight!r}") from None
+    return found
+
+
+def _pairs(graph: Graph, item: str) -> list[tuple[str, str]]:
+    if not graph.labels.dtype.is_integer() and item in graph.labels:  # a URL may hold = or .json
+        return [(item, "1")]
+    if item.lower().endswith(".json"):
+        return _read_pairs(item)
+    text, equals, weight = item.rpartition("=")
+    return [(text, weight) if equals else (item, "1")]
+
+
+def _read_pairs(path: str) -> list[tuple[str, str]]:
+    text = read_text(path)
+    try:
+        data = json.loads(text)
+        pairs = data.items() if isinstance(data, dict) else (row.values() for row in data)
+        return [(str(vertex), str(weight)) for vertex, weight in pairs]
+    except (ValueError, TypeError, AttributeError, RecursionError):
+        cause = "expected JSON that maps vertices to weights, or lists objects of those two fields"
+        raise InputError(cause, path) from None

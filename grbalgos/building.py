@@ -46,8 +46,10 @@ def build_matrix(
     if repeats := len(rows) - matrix.nvals:
         if rule == "sum" and values.dtype.kind in "iu":
             _refuse_overflow(matrix, combined(rule, values.astype(np.float64)))
+        # As bits, since `min` and `max` pass over a NaN.
+        bits = values.view(f"u{values.itemsize}")
         if duplicates is None and (
-            rule == "sum" or not same_entries(combined("min", values), combined("max", values))
+            rule == "sum" or not combined("min", bits).isequal(combined("max", bits))
         ):
             outcome = "are summed" if rule == "sum" else "differ in weight, and the last stands"
             warn(
@@ -55,18 +57,6 @@ def build_matrix(
                 'choose with duplicates="last", "sum", "min" or "max"'
             )
     return matrix.ewise_add(matrix.T, binary.first).new() if symmetric else matrix
-
-
-def same_entries(A: Matrix, B: Matrix) -> bool:
-    """Whether two matrices of one shape store the same values, NaN being equal to NaN."""
-    if A.nvals != B.nvals:
-        return False
-    equal = A.ewise_mult(B, binary.eq).new()
-    if equal.nvals != A.nvals:
-        return False
-    if A.dtype.np_type.kind == "f":
-        equal(binary.lor) << binary.land(binary.ne(A & A).new() & binary.ne(B & B).new())
-    return bool(equal.reduce_scalar(monoid.land, allow_empty=False).value)
 
 
 def _widened(values: NDArray[Any]) -> NDArray[Any]:

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from graphblas import Matrix
+from graphblas import Matrix, binary, monoid
 from graphblas.core.utils import output_type
 
 from grbalgos._limits import check_limit
-from grbalgos.building import build_matrix, same_entries
+from grbalgos.building import build_matrix
 from grbalgos.errors import InputError
 from grbalgos.graph import Graph, adopt, real_array
 from grbalgos.labels import Labels, label_series
@@ -59,11 +59,22 @@ def _is_instance(x: object, module: str, name: str) -> bool:
 def _from_matrix(A: Matrix, directed: bool | None, labels: Labels | None = None) -> Graph:
     if directed:
         return adopt(A, True, labels)
-    if same_entries(A, A.T.new()):
+    if _is_symmetric(A):
         return adopt(A, False, labels)
     if directed is None:
         return adopt(A, True, labels)
-    return adopt(build_matrix(*A.to_coo(), A.shape, symmetric=True), False, labels)
+    rows, cols, weights = A.to_coo()
+    return adopt(build_matrix(rows, cols, weights, A.shape, symmetric=True), False, labels)
+
+
+def _is_symmetric(A: Matrix) -> bool:
+    AT = A.T.new()
+    mirrored = binary.eq(A & AT).new()
+    if mirrored.nvals < A.nvals:
+        return False
+    if A.dtype.np_type.kind == "f":  # NaN mirrors NaN
+        mirrored(binary.lor) << binary.land(binary.ne(A & A).new() & binary.ne(AT & AT).new())
+    return bool(mirrored.reduce_scalar(monoid.land, allow_empty=False).value)
 
 
 def _copy_as_matrix(x: Any) -> Matrix:
@@ -91,7 +102,7 @@ def _copy_of_dense(x: Any) -> Matrix:
     _check_shape(dense.shape)
     dense = real_array(dense.ravel(), "the matrix").reshape(dense.shape)
     rows, cols = np.nonzero(dense)
-    return build_matrix(rows, cols, dense[rows, cols], dense.shape)
+    return build_matrix(rows, cols, dense[rows, cols], (len(dense), len(dense)))
 
 
 def _check_shape(shape: tuple[int, ...]) -> None:

@@ -114,17 +114,17 @@ def _series_of_objects(values: list[Any], name: str) -> pl.Series:
         pass  # past 64 bits, or not Unicode: kept as Python objects
     try:
         distinct = set(values)
-        is_missing = any(v is None or v != v for v in distinct)
     except TypeError as error:
         raise InputError(f"{name} holds a value that cannot label a vertex: {error}") from None
-    if is_missing:
+    if any(map(_is_missing, distinct)):
         raise InputError(f"{name} holds a missing value, which cannot label a vertex")
-    return _objects(values)
+    return pl.Series(values, dtype=pl.Object)
 
 
-def _objects(values: list[Any]) -> pl.Series:
-    # From a list, Polars would look into tuples; from an array of objects it does not.
-    return pl.Series(np.fromiter(values, object, len(values)), dtype=pl.Object)
+def _is_missing(value: Any) -> bool:
+    """None, or a value that is not plainly equal to itself: NaN, NaT and pandas's NA."""
+    same = value == value
+    return value is None or not (isinstance(same, bool | np.bool_) and same)
 
 
 def number_vertices(
@@ -188,7 +188,7 @@ def _number_objects(
     sources: list[Any], targets: list[Any], vertices: pl.Series | None
 ) -> tuple[Labels, Indices, Indices]:
     order = _ascending(dict.fromkeys(sources + targets)) if vertices is None else vertices.to_list()
-    labels = Labels(_objects(order))
+    labels = Labels(pl.Series(order, dtype=pl.Object))
     for index, label in enumerate(order):
         if labels.index(label) != index:
             raise InputError(f"vertices lists {label!r} more than once")

@@ -168,11 +168,16 @@ class VertexValues(_Values):
         return self._vector.nvals
 
     def __getitem__(self, label: Any) -> Any:
-        index, (held, values) = self._labels.index(label), self._entries
+        value = self._at(self._labels.index(label))
+        return self._labels.series[value] if self._of_vertices else value
+
+    def _at(self, index: int) -> Any:
+        """The vector's entry at `index`."""
+        held, values = self._entries
         at = index if len(held) == len(self._labels) else int(held.searchsorted(index))
         if at == len(held) or held[at] != index:
-            raise VertexError(label, "was not reached")
-        return self._labels.series[values.item(at)] if self._of_vertices else values.item(at)
+            raise VertexError(self._labels.series[index], "was not reached")
+        return values.item(at)
 
 
 class EdgeValues(_Values):

@@ -72,10 +72,11 @@ WEIGHTS = {
     "single": np.array([0.0, 0.25, 1.5, 40.0], np.float32),
     "real": np.array([0.0, 0.125, 0.5, 1.0, 2.75, 1000.0]),
 }
+ALL_WEIGHTS = tuple(WEIGHTS.values())
 
 
 @st.composite
-def graphs(draw, min_size=0, max_size=14, weights=tuple(WEIGHTS.values())):
+def graphs(draw, min_size=0, max_size=14, weights=ALL_WEIGHTS):
     """Empty to complete, looped or not, in pieces or whole, directed or not, weighted or not."""
     size = draw(st.integers(min_size, max_size))
     random = np.random.default_rng(draw(st.integers(0, 2**32)))

@@ -37,6 +37,10 @@ class Adjacency:
         return row_counts(self.A)
 
     @cached_property
+    def max_out_degree(self) -> int:
+        return int(self.out_degrees.max(initial=0))
+
+    @cached_property
     def simple(self) -> "Adjacency":
         """The simple undirected graph: A ∪ Aᵀ without its diagonal, every entry 1."""
         if self.symmetric and not self.loops and self.A.ss.is_iso and _holds_integer_ones(self.A):

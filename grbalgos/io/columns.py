@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from numbers import Integral
 from typing import Literal, NamedTuple
 
 import polars as pl
@@ -98,10 +99,10 @@ def _position(
             fault = "several columns" if found else "no column"
             raise InputError(f"{role}={column!r} names {fault}; the columns are {listed}", path)
         return found[0]
-    if isinstance(column, bool) or column not in range(width):
+    if isinstance(column, bool) or not isinstance(column, Integral) or not 0 <= int(column) < width:
         cause = f"{role}={column!r} is neither a name nor a position from 0 to {width - 1}"
         raise InputError(cause, path)
-    return range(width).index(column)
+    return int(column)
 
 
 def graph_from_frame(
@@ -151,7 +152,7 @@ def _frame_ids(column: pl.Series, path: PathLike | None) -> pl.Series:
         return pl.Series(dtype=pl.Int64)
     if dtype.is_float() or dtype.is_decimal():
         # pandas turns integers into floats easily; past these sizes that has lost digits.
-        exact = {pl.Float32(): 2**24, pl.Float64(): 2**53}.get(dtype, 2**63)
+        exact = 2**24 if dtype == pl.Float32 else 2**53 if dtype == pl.Float64 else 2**63
         whole = column.cast(pl.Int64, strict=False)
         if not whole.has_nulls() and ((whole == column) & (whole.abs() < exact - 1)).all():
             return whole

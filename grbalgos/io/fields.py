@@ -241,7 +241,9 @@ def split_records(text: str, first_line: int, dialect: Dialect) -> pl.DataFrame:
         end = dialect.separator or "\t"
         pieces = (record + end).str.extract_all(f"{field}{gap}")
         pieces = pieces.list.eval(pl.element().str.strip_suffix(end))
-        fields = pl.when(record.str.contains(rf"\A(?:(?:{field}{gap})*{field})?\z")).then(pieces)
+        fields: pl.Expr = pl.when(record.str.contains(rf"\A(?:(?:{field}{gap})*{field})?\z")).then(
+            pieces
+        )
     else:
         texts = whole.str.split("\n").explode().head(-1)
         separator = dialect.separator

@@ -110,10 +110,11 @@ def _cells_spanned(xml: bytes) -> int:
 
 @contextmanager
 def _damage(path: PathLike, kind: str, *errors: type[BaseException]) -> Iterator[None]:
+    caught: tuple[type[BaseException], ...] = (OSError, *errors)
     try:
         yield
     except GraphError:
         raise
-    except (OSError, *errors) as error:
+    except caught as error:
         cause = str(error).partition("\n")[0]
         raise InputError(f"cannot be read as a whole {kind}: {cause!r}", path) from None

@@ -1,0 +1,57 @@
+"""The benchmark's graphs, as plain arrays that every engine can load."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+import grbalgos as ga
+
+MAKERS = {
+    "kron": lambda scale: ga.generators.rmat(scale),
+    "urand": lambda scale: ga.generators.uniform(scale),
+    "grid": lambda scale: ga.generators.grid(round(1000 * 2 ** (scale / 2 - 10)), keep=0.8),
+    "directed": lambda scale: ga.generators.rmat(scale, directed=True),
+}
+
+
+@dataclass
+class Dataset:
+    """Compressed rows, with an undirected edge in both."""
+
+    starts: np.ndarray
+    targets: np.ndarray
+    directed: bool
+    sources: list[int]  # for searches: random vertices that reach much of the graph
+
+    @property
+    def size(self) -> int:
+        return len(self.starts) - 1
+
+    def edges(self) -> tuple[np.ndarray, np.ndarray]:
+        """The two ends of each edge, an undirected edge once."""
+        tails = np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.starts))
+        once = slice(None) if self.directed else tails < self.targets
+        return tails[once], self.targets[once]
+
+
+def make(name: str, scale: int, folder: Path) -> Path:
+    g = MAKERS[name](scale)
+    candidates = np.random.default_rng(0).permutation(g.num_vertices).tolist()
+    far_reaching = (v for v in candidates if len(ga.bfs(g, v).levels) > g.num_vertices / 4)
+    starts, targets, _ = g.matrix.to_csr()
+    path = folder / f"{name}{scale}.npz"
+    np.savez(
+        path,
+        starts=starts.astype(np.int64),
+        targets=targets.astype(np.int32),
+        directed=g.directed,
+        sources=[next(far_reaching) for _ in range(4)],
+    )
+    return path
+
+
+def load(path: Path) -> Dataset:
+    with np.load(path) as arrays:
+        directed, sources = bool(arrays["directed"]), arrays["sources"].tolist()
+        return Dataset(arrays["starts"], arrays["targets"], directed, sources)

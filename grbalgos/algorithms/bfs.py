@@ -1,0 +1,98 @@
+"""Breadth-first search. The frontier q moves on one level a product, masked by what is seen:
+
+    push    q<¬levels> = q A      each frontier vertex reaches along its out-edges
+    pull    q<¬levels> = Aᵀ q     each unseen vertex looks along its in-edges, until one hits
+
+Push is cheap while the frontier is small, and pull while it is large.
+
+Beamer, Asanović and Patterson, "Direction-optimizing breadth-first search", SC 2012.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from graphblas import Scalar, Vector, binary, semiring
+from numpy.typing import NDArray
+
+from grbalgos.algorithms.adjacency import Adjacency
+from grbalgos.progress import progress
+
+
+class Step(NamedTuple):
+    """One level of a search: the `direction` in which it was left, and its number of vertices."""
+
+    direction: str
+    frontier: int
+
+
+def search(
+    graph: Adjacency,
+    sources: NDArray[np.int64],
+    with_parents: bool = False,
+    max_depth: int | None = None,
+    direction: str = "auto",
+) -> tuple[Vector, Vector | None, list[Step]]:
+    """The levels, the parents if asked for, and the steps taken."""
+    index = "INT32" if graph.size < 2**31 else "INT64"
+    q = Vector.from_coo(sources, sources, index, size=graph.size)
+    levels = _bitmap(index, graph.size)
+    parents = _bitmap(index, graph.size) if with_parents else None
+    depth = Scalar(index, is_cscalar=True)
+
+    # `secondi` carries the parent's index. Rows are sorted, so pull's first hit is the least too.
+    push = (semiring.ss.min_secondi if with_parents else semiring.any_pair)[index]
+    pull = (semiring.ss.any_secondi if with_parents else semiring.any_pair)[index]
+
+    # Expressions are built once: they read q and depth anew at each use.
+    unseen, pushed = q(~levels.S, replace=True), q.vxm(graph.A, push)
+    mark_seen, at_depth = levels(q.S)[:], q.apply(binary.second[index], right=depth)
+    choose = _direction_switch(graph, q) if direction == "auto" else lambda size: direction
+
+    steps: list[Step] = []
+    with progress("BFS", "vertex", graph.size) as advance:
+        while size := q.nvals:
+            if parents is not None:
+                parents(q.S) << q
+            depth.value = len(steps)
+            q << at_depth
+            mark_seen << q
+            if len(steps) == max_depth:
+                break
+            steps.append(step := Step(choose(size), size))
+            # To pull, `levels` stands in for q: a seen vertex with an unseen neighbour is in q.
+            unseen << (pushed if step.direction == "push" else graph.AT.mxv(levels, pull))
+            advance(size)
+    return levels, parents, steps
+
+
+def _bitmap(dtype: str, size: int) -> Vector:
+    """A vector in which adding an entry, or testing for one, takes constant time."""
+    vector = Vector(dtype, size)
+    vector.ss.config["sparsity_control"] = "bitmap"
+    return vector
+
+
+PULL_AT = 15  # pull once the frontier has 1/15 of the unexplored edges: Beamer's α
+PUSH_AT = 18  # push again once it is shrinking, and under 1/18 of the vertices: Beamer's β
+
+
+def _direction_switch(graph: Adjacency, q: Vector) -> Callable[[int], str]:
+    """A function from the size of the frontier q, at each level in turn, to the direction."""
+    unexplored, previous, pulling = graph.A.nvals, 0, False
+    vertices, max_degree = graph.size, graph.max_out_degree
+
+    def choose(size: int) -> str:
+        nonlocal unexplored, previous, pulling
+        # A pull visits every vertex, however few edges are left.
+        enough_edges = max(unexplored, vertices) / PULL_AT
+        if pulling:
+            pulling = size >= previous or size * PUSH_AT > vertices
+        elif size * max_degree > enough_edges:  # only then is the exact count worth a call
+            edges = int(graph.out_degrees[q.to_coo(values=False, sort=False)[0]].sum())
+            pulling = edges > enough_edges
+            unexplored -= edges
+        previous = size
+        return "pull" if pulling else "push"
+
+    return choose

@@ -1,0 +1,128 @@
+"""PageRank: where a walker is found who follows an edge with chance α, and otherwise teleports.
+
+    x = α (Aᵀ D⁻¹ x + (the rank on vertices without out-edges) · dangling) + (1 − α) · teleport
+
+D holds each vertex's out-degree, or its out-weight.
+
+Page, Brin, Motwani and Winograd, "The PageRank citation ranking", 1999.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from graphblas import Matrix, Vector, binary, monoid, semiring
+from numpy.typing import NDArray
+
+from grbalgos.algorithms.adjacency import Adjacency
+from grbalgos.progress import progress
+
+Dense = NDArray[np.floating[Any]]
+Distribution = Dense | float  # a float is the share of every vertex
+
+
+@dataclass(frozen=True)
+class Links:
+    """The edges, as a walk needs them."""
+
+    gather: Callable[[Dense], Dense]  # x ↦ Aᵀ x, in the precision of x
+    out_weights: Dense
+    symmetric: bool
+
+    @cached_property
+    def shares(self) -> Dense:
+        """D⁻¹, with 0 for a vertex without out-edges."""
+        weights = self.out_weights
+        return np.divide(1, weights, out=np.zeros_like(weights), where=weights > 0)
+
+    @cached_property
+    def sinks(self) -> NDArray[np.intp]:
+        return np.flatnonzero(self.out_weights == 0)
+
+
+@dataclass(frozen=True)
+class Walk:
+    links: Links
+    damping: float
+    teleport: Distribution
+    dangling: Distribution
+
+    def step(self, x: Dense) -> Dense:
+        α, links = self.damping, self.links
+        stranded = x[links.sinks].sum()
+        following = links.gather(x * links.shares)
+        following *= α
+        following += α * stranded * self.dangling + (1 - α) * self.teleport
+        return following
+
+
+# (walk, residual, tol, most products) -> (a correction to x, the L1 residual after each product)
+Solver = Callable[[Walk, Dense, float, int], tuple[Dense, list[float]]]
+
+
+def iterate(
+    walk: Walk, x: Dense, tol: float, max_iter: int, solve: Solver | None = None
+) -> tuple[Dense, list[float]]:
+    """Step until the L1 change is under `tol`. Returns the ranks, and the change at each product.
+
+    `solve` may move x closer between two steps, but the answer and the test are always a step's.
+    """
+    changes: list[float] = []
+    before_solving = np.inf
+    with progress("PageRank", "step") as advance:
+        while True:
+            following = walk.step(x)
+            residual = following - x
+            changes.append(change := float(np.abs(residual).sum()))
+            advance(1)
+            spare = max_iter - len(changes) - 1
+            if change < tol or spare < 0:
+                return following, changes
+            if solve and spare > 1 and change < before_solving / 2:
+                before_solving = change
+                correction, estimates = solve(walk, residual, tol, spare)
+                changes += estimates
+                x = np.maximum(x + correction, 0)
+                x /= x.sum()
+            else:
+                x, solve = following, None
+
+
+def links_of(graph: Adjacency, weighted: bool) -> Links:
+    if not weighted:
+        out_degrees = graph.out_degrees.astype(np.float64)
+        return Links(_product(graph.AT, semiring.plus_second), out_degrees, graph.symmetric)
+    AT = graph.AT if graph.A.dtype == "FP64" else graph.AT.dup("FP64")
+    out_weights, symmetric = _column_sums(AT), graph.symmetric
+    if (out_weights > 1e30).any() or ((out_weights > 0) & (out_weights < 1e-30)).any():
+        # Only the ratios within a row of A matter, so bring each row's largest weight to 1.
+        AT = AT.select(">", 0).new()
+        AT = semiring.any_truediv(AT @ AT.reduce_columnwise(monoid.max).new().diag()).new()
+        out_weights, symmetric = _column_sums(AT), False
+    return Links(_product(AT, semiring.plus_times), out_weights, symmetric)
+
+
+def _column_sums(AT: Matrix) -> Dense:
+    return AT.reduce_columnwise(monoid.plus).new().to_dense(0)
+
+
+def _product(AT: Matrix, plus_dot: Any) -> Callable[[Dense], Dense]:
+    """x ↦ Aᵀ x, on two full vectors that are made once for each precision."""
+    size = AT.nrows
+    reads_weights = plus_dot is semiring.plus_times
+    operands: dict[Any, tuple[Vector, Vector, Any]] = {}
+
+    def gather(dense: Dense) -> Dense:
+        if dense.dtype not in operands:
+            x, y = Vector(dense.dtype, size), Vector(dense.dtype, size)
+            matrix = AT.dup(x.dtype) if reads_weights and AT.dtype != x.dtype else AT
+            operands[dense.dtype] = x, y, matrix.mxv(x, plus_dot[x.dtype])
+        x, y, product = operands[dense.dtype]
+        x.ss.pack_full(dense)
+        y.ss.pack_full(np.zeros(size, dense.dtype), take_ownership=True)
+        y(binary.plus) << product  # adding to a full vector works in place
+        return y.ss.unpack("full")["values"]
+
+    return gather

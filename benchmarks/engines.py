@@ -74,7 +74,8 @@ class NetworKit:
             ranking.norm = centrality.Norm.L1_NORM
             return ranking.run()
 
-        return run, lambda ranking: np.array(ranking.scores())
+        # It drops the rank of isolated vertices, which scales every score alike.
+        return run, lambda ranking: np.array(ranking.scores()) / sum(ranking.scores())
 
     def triangles(self) -> Job | None:
         if self.g.isDirected():

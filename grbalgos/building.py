@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import polars as pl
 from graphblas import Matrix, binary, monoid
 from numpy.typing import NDArray
 
@@ -76,13 +77,13 @@ def _suits_sorting(entries: int, shape: tuple[int, int]) -> bool:
 
 
 def _build_pattern(rows: Indices, cols: Indices, shape: tuple[int, int], symmetric: bool) -> Matrix:
-    """Sort packed (row, column) keys in place: far less time and memory than `from_coo` takes."""
+    """Sort packed (row, column) keys: far less time and memory than `from_coo` takes."""
     halves = [(rows, cols), (cols, rows)] if symmetric else [(rows, cols)]
     keys = np.empty(len(rows) * len(halves), np.uint64)
     for part, (high, low) in zip(np.split(keys, len(halves)), halves, strict=True):
         np.left_shift(high, 32, out=part, dtype=np.uint64, casting="unsafe")
         np.bitwise_or(part, low, out=part, dtype=np.uint64, casting="unsafe")
-    keys.sort()
+    keys = pl.Series(keys).sort().to_numpy()  # on every core, unlike NumPy
     is_new = np.ones(len(keys), bool)
     np.not_equal(keys[1:], keys[:-1], out=is_new[1:])
     keys = keys[is_new]

@@ -12,7 +12,7 @@ import numpy as np
 from graphblas import Matrix, Vector, binary, monoid, semiring
 from numpy.typing import NDArray
 
-from grbalgos.algorithms.adjacency import Adjacency, row_counts
+from grbalgos.algorithms.adjacency import Adjacency
 from grbalgos.building import build_matrix
 from grbalgos.progress import progress
 
@@ -64,15 +64,15 @@ def with_zeros(C: Matrix, pattern: Matrix) -> Matrix:
 
 SKEW = 4.0  # order by degree where an edge's end has this many times the mean degree
 FEW_ENTRIES = 20_000  # below this, ordering costs more than it can save
-BAND_BYTES = 2**24  # the bitmap of one band of rows
-SLOTS_PER_WEDGE = 8  # clearing this many bitmap slots costs what a bitmap saves on one wedge
+TILE_BYTES = 2**23  # a bitmap small enough to stay in the cache
+SLOTS_PER_EDGE = 1000  # clearing this many bitmap slots costs what a bitmap saves on one edge
 
 
 def count_tuned(graph: Adjacency) -> int:
     L, rank = _oriented(graph)
     if rank is None:
         return total(masked_product(L, L))  # C<L> = L +.* L meets each triangle once
-    return _count_in_bands(L)
+    return _count_by_hubs(L)
 
 
 def per_vertex(graph: Adjacency) -> Vector:
@@ -100,7 +100,9 @@ def _oriented(graph: Adjacency) -> tuple[Matrix, NDArray[np.uint32] | None]:
         return L, None
     rank = np.empty(graph.size, np.uint32)
     rank[np.argsort(-graph.out_degrees, kind="stable")] = np.arange(graph.size)
-    tails, heads = (rank[ends.view(np.int64)] for ends in L.to_coo(values=False)[:2])
+    rows = L.ss.unpack("csr")
+    tails = np.repeat(rank, np.diff(rows["indptr"].view(np.int64)))
+    heads = rank[rows.pop("col_indices").view(np.int64)]
     return build_matrix(np.maximum(tails, heads), np.minimum(tails, heads), None, L.shape), rank
 
 
@@ -113,30 +115,28 @@ def _both_ways(graph: Adjacency, L: Matrix, rank: NDArray[np.uint32] | None) -> 
     return graph.A if rank is None else binary.pair(L | L.T).new()
 
 
-def _count_in_bands(L: Matrix) -> int:
+def _count_by_hubs(L: Matrix) -> int:
     """The total of C<L> = L +.pair Lᵀ, for an L in order of falling degree.
 
-    The first rows hold most of the work. Held as a bitmap, a band of them turns each intersection
-    into look-ups with no branch to mispredict. The other rows are too sparse for that to pay.
+    Most edges i → j point at a hub j, whose row names only greater hubs. Held as a bitmap, those
+    short rows turn each intersection into look-ups with no branch to mispredict.
     """
-    lengths = Vector.from_dense(row_counts(L))
-    wedges = semiring.plus_second["INT64"](L @ lengths).new().to_dense(0)
     count, done = 0, 0
-    with progress("triangles", "wedge", int(wedges.sum())) as advance:
+    with progress("triangles", "edge", L.nvals) as advance:
         while done < L.nrows:
-            width = min(max(2 * done, isqrt(BAND_BYTES)), L.nrows)
-            if (width - done) * width > SLOTS_PER_WEDGE * wedges[done:width].sum():
-                return count + total(masked_product(L[done:, :].new(), L))
-            hubs, height = L[:width, :width].new(), max(BAND_BYTES // width, 1)
-            for start in range(done, width, height):
-                rows = slice(start, min(start + height, width))
-                count += total(_bitmap_intersections(hubs[rows, :].new(), hubs))
-                advance(int(wedges[rows].sum()))
+            width = min(max(2 * done, isqrt(TILE_BYTES // 2), 1), L.nrows)
+            to_hubs = L[:, :width].new()
+            edges = to_hubs[:, done:].new()
+            if (width - done) * width > SLOTS_PER_EDGE * edges.nvals:
+                break
+            height = max(TILE_BYTES // width, 1)
+            (masks,) = edges.ss.split([None, height])
+            tiles = to_hubs[done:width, :].new().ss.split([height, None])
+            for mask, (tile,) in zip(masks, tiles, strict=True):
+                tile.ss.config["sparsity_control"] = "bitmap"
+                count += total(plus_pair(to_hubs @ tile.T).new(mask=mask.S, axb_method="dot"))
+                advance(mask.nvals)
+                tile.clear()  # now, so that the next tile gets the same memory
             done = width
-    return count
-
-
-def _bitmap_intersections(band: Matrix, L: Matrix) -> Matrix:
-    bitmap = band.dup()
-    bitmap.ss.config["sparsity_control"] = "bitmap"
-    return plus_pair(bitmap @ L.T).new(mask=band.S, axb_method="dot")
+    rest = L[done:, :].new()
+    return count + total(plus_pair(rest[:, done:].new() @ rest).new(mask=rest.S))

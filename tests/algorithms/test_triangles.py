@@ -25,8 +25,8 @@ def tunings():
         {
             "FEW_ENTRIES": st.just(0),
             "SKEW": st.sampled_from([0, 0, 1.2, 100]),
-            "BAND_BYTES": st.sampled_from([1, 9, 30, 1000]),
-            "SLOTS_PER_WEDGE": st.sampled_from([100, 2, 0]),
+            "TILE_BYTES": st.sampled_from([1, 9, 40, 1000]),
+            "SLOTS_PER_EDGE": st.sampled_from([1000, 2, 0]),
         }
     )
 

@@ -1,0 +1,1 @@
+"""SPARQL: grammar → algebra → mxm chains for the graph patterns, Polars for the rest."""

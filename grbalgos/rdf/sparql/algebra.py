@@ -1,0 +1,208 @@
+"""The algebra of SPARQL 1.1 Query, section 18: what a parsed query is. It holds no data.
+
+A constant is a term's key (see `terms`), as a plain string. A run of operators is one node with
+many operands, so a tree is only as deep as its query's brackets.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+node = dataclass(frozen=True, slots=True)
+
+
+@node
+class Variable:
+    """`name` has no `?`. Those that stand for a blank node or an aggregate start with `_:`."""
+
+    name: str
+
+
+Slot: TypeAlias = Variable | str
+
+
+# Property paths. An IRI's key is the path of one edge.
+
+
+@node
+class Inverse:
+    path: "Path"
+
+
+@node
+class Sequence:
+    paths: tuple["Path", ...]
+
+
+@node
+class Alternative:
+    paths: tuple["Path", ...]
+
+
+@node
+class Repeat:
+    path: "Path"
+    times: Literal["*", "+", "?"]
+
+
+@node
+class Negated:
+    """One forward edge of any other predicate. `!(a|^b)` is `Negated(a) | ^Negated(b)`."""
+
+    predicates: tuple[str, ...]
+
+
+Path: TypeAlias = str | Inverse | Sequence | Alternative | Repeat | Negated
+
+
+# Expressions
+
+
+@node
+class Call:
+    """An operator or a function.
+
+    `name` is a built-in's keyword in upper case (URI and ISURI as IRI and ISIRI), or the key of a
+    function's IRI, or one of `|| && ! = != < > <= >= IN`, `NOT IN`, `UNARY+` and `UNARY-`. The
+    first two take any number of arguments; IN takes the value and then the list.
+    """
+
+    name: str
+    arguments: tuple["Expression", ...]
+
+
+@node
+class Arithmetic:
+    """`first`, then each operator (`+ - * /`) with its operand, strictly from left to right."""
+
+    first: "Expression"
+    rest: tuple[tuple[str, "Expression"], ...]
+
+
+@node
+class Exists:
+    pattern: "Pattern"
+
+
+Expression: TypeAlias = Variable | str | Call | Arithmetic | Exists
+
+
+@node
+class Aggregate:
+    """`name` is COUNT, SUM, MIN, MAX, AVG, SAMPLE or GROUP_CONCAT; `COUNT(*)` has no argument."""
+
+    name: str
+    argument: Expression | None
+    distinct: bool = False
+    separator: str = " "
+
+
+# Graph patterns
+
+
+@node
+class Triple:
+    subject: Slot
+    predicate: Variable | Path
+    object: Slot
+
+
+@node
+class Triples:
+    """A basic graph pattern, with its property paths."""
+
+    triples: tuple[Triple, ...]
+
+
+@node
+class Values:
+    """Inline rows of keys; None is UNDEF."""
+
+    variables: tuple[str, ...]
+    rows: tuple[tuple[str | None, ...], ...]
+
+
+@node
+class Union:
+    patterns: tuple["Pattern", ...]
+
+
+@node
+class InGraph:
+    name: Slot
+    pattern: "Pattern"
+
+
+@node
+class Optional:
+    """A left join. The filters of `pattern` are its condition, and see the left side too."""
+
+    pattern: "Group"
+
+
+@node
+class Minus:
+    pattern: "Pattern"
+
+
+@node
+class Bind:
+    variable: str
+    expression: Expression
+
+
+@node
+class Group:
+    """`{ … }`: from the one empty solution, apply each of `parts` in order, then the `filters`.
+
+    A part that is a pattern is joined. Triples with only filters between them are one part.
+    """
+
+    parts: tuple["Pattern | Optional | Minus | Bind", ...]
+    filters: tuple[Expression, ...] = ()
+
+
+@node
+class Grouping:
+    """GROUP BY: one row for each distinct value of `keys`; with no keys, exactly one row.
+
+    Each key and each aggregate is bound to its name. No other variable is left.
+    """
+
+    keys: tuple[tuple[str, Expression], ...]
+    aggregates: tuple[tuple[str, Aggregate], ...]
+
+
+@node
+class Select:
+    """A query or a subquery. Its fields apply in the order in which they stand here."""
+
+    where: "Pattern"
+    grouping: Grouping | None = None
+    having: tuple[Expression, ...] = ()
+    values: Values | None = None
+    binds: tuple[Bind, ...] = ()
+    order: tuple[tuple[Expression, bool], ...] = ()  # true for descending
+    variables: tuple[str, ...] = ()  # `*` is written out
+    distinct: bool = False  # REDUCED too
+    offset: int = 0
+    limit: int | None = None
+
+
+Pattern: TypeAlias = Triples | Values | Union | InGraph | Group | Select
+
+
+@node
+class Query:
+    """`template` is that of CONSTRUCT, where a constant `_:label` is a new blank node each row.
+
+    `default_graphs` and `named_graphs` are the keys after FROM and FROM NAMED.
+    """
+
+    form: Literal["SELECT", "ASK", "CONSTRUCT", "DESCRIBE"]
+    select: Select
+    template: tuple[Triple, ...] = ()
+    described: tuple[Slot, ...] = ()
+    default_graphs: tuple[str, ...] = ()
+    named_graphs: tuple[str, ...] = ()
+    base: str | None = None
+    prefixes: tuple[tuple[str, str], ...] = ()  # (name, IRI), to write terms as the query does

@@ -1,0 +1,70 @@
+"""The parts of terms, read from a Polars column of their keys (see `terms`). Null stays null."""
+
+import polars as pl
+
+from grbalgos.rdf.terms import RDF, XSD
+
+# `xsd:integer` and the types derived from it, each with its least and greatest value.
+INTEGER_RANGES: dict[str, tuple[int | None, int | None]] = {
+    "integer": (None, None),
+    "nonPositiveInteger": (None, 0),
+    "negativeInteger": (None, -1),
+    "nonNegativeInteger": (0, None),
+    "positiveInteger": (1, None),
+    "long": (-(2**63), 2**63 - 1),
+    "int": (-(2**31), 2**31 - 1),
+    "short": (-(2**15), 2**15 - 1),
+    "byte": (-(2**7), 2**7 - 1),
+    "unsignedLong": (0, 2**64 - 1),
+    "unsignedInt": (0, 2**32 - 1),
+    "unsignedShort": (0, 2**16 - 1),
+    "unsignedByte": (0, 2**8 - 1),
+}
+INTEGER_TYPES = frozenset(INTEGER_RANGES)  # local names, without the XSD namespace
+
+
+def is_iri(keys: pl.Expr) -> pl.Expr:
+    return keys.str.starts_with("<")
+
+
+def is_blank(keys: pl.Expr) -> pl.Expr:
+    return keys.str.starts_with("_")
+
+
+def is_literal(keys: pl.Expr) -> pl.Expr:
+    return keys.str.starts_with('"')
+
+
+def lexical(keys: pl.Expr) -> pl.Expr:
+    """An IRI's text, a blank node's label, or a literal's lexical form."""
+    return (
+        pl.when(is_literal(keys))
+        .then(keys.str.strip_suffix(_suffix(keys)).str.strip_prefix('"').str.strip_suffix('"'))
+        .when(is_iri(keys))
+        .then(keys.str.strip_prefix("<").str.strip_suffix(">"))
+        .otherwise(keys.str.strip_prefix("_:"))
+    )
+
+
+def language(keys: pl.Expr) -> pl.Expr:
+    """A literal's language tag; null for any term without one."""
+    suffix = _suffix(keys)
+    return pl.when(suffix.str.starts_with("@")).then(suffix.str.strip_prefix("@"))
+
+
+def datatype(keys: pl.Expr) -> pl.Expr:
+    """The IRI of a literal's datatype, `xsd:string` and `rdf:langString` too; else null."""
+    suffix = _suffix(keys)
+    return (
+        pl.when(is_literal(keys) & (suffix == ""))
+        .then(pl.lit(XSD + "string"))
+        .when(suffix.str.starts_with("@"))
+        .then(pl.lit(RDF + "langString"))
+        .when(suffix.str.starts_with("^"))
+        .then(suffix.str.strip_prefix("^^<").str.strip_suffix(">"))
+    )
+
+
+def _suffix(keys: pl.Expr) -> pl.Expr:
+    """What follows the last quote."""
+    return keys.str.split('"').list.last()

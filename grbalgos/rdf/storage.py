@@ -1,0 +1,177 @@
+"""A store as one file of plain little-endian arrays, laid out as docs/store-format.md says."""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any, BinaryIO
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from grbalgos.errors import InputError
+from grbalgos.io.atomic import write_atomically
+from grbalgos.io.source import PathLike, as_path, located, open_bytes
+from grbalgos.rdf.dataset import DEFAULT_GRAPH, QUAD_COLUMNS, Dataset
+from grbalgos.rdf.dictionary import Dictionary
+from grbalgos.rdf.terms import LANGUAGE_TAG, NOT_IN_IRI, XSD
+
+MAGIC = b"\x89GRBRDF\n"
+VERSION = 1
+PIECE_BYTES = 2**23
+
+_UINT32 = np.dtype("<u4")
+_WORD = struct.Struct("<I")
+_COUNTS = struct.Struct("<4Q")  # terms, quads, named graphs, bytes of keys
+
+_IRI = f"<[^{NOT_IN_IRI}]*>"
+_TAG = LANGUAGE_TAG.replace("A-Z", "")
+_KEY = rf'^(?:{_IRI}|_:[\pL\pN_][\pL\pN_.-]*|"(?s:.*)"(?:@{_TAG}|\^\^{_IRI})?)$'
+
+
+def is_saved_store(path: PathLike) -> bool:
+    """Whether `path` is a file that starts as a store does. A pipe is left unread."""
+    try:
+        if not as_path(path).is_file():
+            return False
+        with open_bytes(path) as stream:
+            return stream.read(len(MAGIC)) == MAGIC
+    except (InputError, OSError):
+        return False
+
+
+def write_store(path: PathLike, dataset: Dataset) -> None:
+    keys = dataset.terms.keys
+    lengths = keys.str.len_bytes().to_numpy()
+    counts = len(keys), dataset.quads.height, len(dataset.graph_names), lengths.sum(dtype=np.uint64)
+    header = MAGIC + _WORD.pack(VERSION) + _COUNTS.pack(*counts)
+
+    def body() -> Iterator[bytes | memoryview]:
+        columns = (dataset.quads[name].to_numpy() for name in QUAD_COLUMNS)
+        for array in (*columns, dataset.graph_names, lengths):
+            yield np.ascontiguousarray(array, _UINT32).data
+        for start, end in _runs(lengths):
+            yield keys[start:end].str.join("").cast(pl.Binary).item()
+
+    with write_atomically(path) as file:
+        file.write(header + _WORD.pack(zlib.crc32(header)))
+        checksum = 0
+        for piece in body():
+            file.write(piece)
+            checksum = zlib.crc32(piece, checksum)
+        file.write(_WORD.pack(checksum))
+
+
+def read_store(path: PathLike) -> Dataset:
+    with located(path), open_bytes(path) as stream:
+        terms, quads, graphs, key_bytes = _read_header(stream)
+        body = _Reader(stream)
+        columns = {name: body.integers(quads) for name in QUAD_COLUMNS}
+        graph_names, lengths = body.integers(graphs), body.integers(terms)
+        _require(lengths.sum(dtype=np.uint64) == key_bytes, "the keys have another total length")
+        runs = [body.strings(lengths[start:end]) for start, end in _runs(lengths)]
+        body.verify("its content")
+        _require(not stream.read(1), "there are bytes after its end")
+        keys = pl.concat([pl.Series(dtype=pl.String), *runs], rechunk=True).alias("key")
+        _check_keys(keys)
+        _check_ids(columns, graph_names, keys)
+    return Dataset(Dictionary(keys), pl.DataFrame(columns), tuple(graph_names.tolist()))
+
+
+class _Reader:
+    """Reads exact amounts, and keeps the checksum of what it has read."""
+
+    def __init__(self, stream: BinaryIO, checksum: int = 0) -> None:
+        self._stream = stream
+        self._checksum = checksum
+
+    def take(self, size: int) -> bytes:
+        pieces = []
+        while size:  # in pieces, so that memory follows the file and not what it declares
+            if not (piece := self._stream.read(min(size, PIECE_BYTES))):
+                raise InputError("the saved store is cut short")
+            self._checksum = zlib.crc32(piece, self._checksum)
+            pieces.append(piece)
+            size -= len(piece)
+        return b"".join(pieces)
+
+    def integers(self, count: int) -> NDArray[np.uint32]:
+        return np.frombuffer(self.take(4 * count), _UINT32).astype(np.uint32, copy=False)
+
+    def strings(self, lengths: NDArray[np.uint32]) -> pl.Series:
+        """Null stands for bytes that are not UTF-8."""
+        ends = lengths.cumsum(dtype=np.int64)
+        parts = pl.lit(self.take(int(ends[-1]))).bin.slice(
+            pl.Series(ends - lengths), pl.Series(lengths)
+        )
+        return pl.select(parts.cast(pl.String, strict=False)).to_series()
+
+    def verify(self, what: str) -> None:
+        expected = _WORD.pack(self._checksum)
+        _require(self.take(_WORD.size) == expected, f"the checksum of {what} is wrong")
+
+
+def _read_header(stream: BinaryIO) -> tuple[int, ...]:
+    start = stream.read(len(MAGIC))
+    if not start:
+        raise InputError("the file is empty, so it is no saved store")
+    if not MAGIC.startswith(start):
+        raise InputError("this is not a saved store; RDF files are read with rdf.load")
+    header = _Reader(stream, zlib.crc32(start))
+    (version,) = _WORD.unpack(header.take(_WORD.size))
+    counts = _COUNTS.unpack(header.take(_COUNTS.size))
+    header.verify("its header")
+    if version > VERSION:
+        raise InputError(
+            f"the store was saved in version {version} of the format, and this grbalgos reads "
+            f"version {VERSION}; upgrade grbalgos"
+        )
+    _require(version == VERSION, f"there is no version {version}")
+    return counts
+
+
+def _runs(lengths: NDArray[Any]) -> Iterator[tuple[int, int]]:
+    """Consecutive keys of about `PIECE_BYTES` in all, since one Polars string is limited."""
+    piece = (lengths.cumsum(dtype=np.int64) - lengths) // PIECE_BYTES
+    return pairwise([*np.flatnonzero(np.diff(piece, prepend=-1)).tolist(), len(lengths)])
+
+
+def _check_keys(keys: pl.Series) -> None:
+    _require(not keys.has_nulls(), "a key is not UTF-8")
+    key = pl.col("key")
+    is_term = key.str.contains(_KEY) & ~key.str.ends_with(f'"^^<{XSD}string>')
+    _require(keys.to_frame().lazy().select(is_term.all()).collect().item(), "a key is no RDF term")
+    _require((keys[:-1] < keys[1:]).all(), "the keys are not in order")
+
+
+def _check_ids(
+    columns: dict[str, NDArray[np.uint32]], graph_names: NDArray[np.uint32], keys: pl.Series
+) -> None:
+    first_iri, first_blank = keys.search_sorted(pl.Series(["<", "_"]), side="left")
+    for role, ids, start, end in [
+        ("graph name", graph_names, first_iri, len(keys)),
+        ("subject", columns["subject"], first_iri, len(keys)),
+        ("predicate", columns["predicate"], first_iri, first_blank),
+        ("object", columns["object"], 0, len(keys)),
+    ]:
+        fits = not len(ids) or start <= int(ids.min()) <= int(ids.max()) < end
+        _require(fits, f"the id of some {role} is out of range")
+    _require(_ascend([graph_names]), "the graph names are not in order")
+    _require(_ascend(list(columns.values())), "the quads are not in order")
+    graphs = pl.Series(columns["graph"]).set_sorted().unique().to_numpy()
+    _require(np.isin(graphs[graphs != DEFAULT_GRAPH], graph_names).all(), "a graph is not listed")
+
+
+def _ascend(columns: list[NDArray[np.uint32]]) -> bool:
+    """Whether each row is after the one before it, by the first column in which they differ."""
+    is_after = columns[-1][1:] > columns[-1][:-1]
+    for column in reversed(columns[:-1]):
+        is_after &= column[1:] == column[:-1]
+        is_after |= column[1:] > column[:-1]
+    return bool(is_after.all())
+
+
+def _require(holds: object, otherwise: str) -> None:
+    if not holds:
+        raise InputError(f"the saved store is damaged: {otherwise}")

@@ -1,0 +1,260 @@
+"""The public store: a facade over loading, the query engine, the views and the saved format."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from graphblas import Matrix
+
+from grbalgos.checks import one_of
+from grbalgos.display import HEAD_ROWS, counted, html_table
+from grbalgos.errors import InputError
+from grbalgos.graph import Graph
+from grbalgos.io.source import PathLike
+from grbalgos.rdf import storage, writers
+from grbalgos.rdf.dataset import Dataset
+from grbalgos.rdf.loading import read_dataset
+from grbalgos.rdf.solutions import Solutions
+from grbalgos.rdf.sparql.engine import MAX_ROWS, Engine
+from grbalgos.rdf.terms import IRI, Term
+from grbalgos.rdf.views import Views
+
+__all__ = ["Store", "load", "open"]
+
+
+class Store:
+    """An immutable RDF dataset. Make one with `rdf.load` or `rdf.open`.
+
+    Its length is the number of triples, in the default graph and the named ones together.
+    Threads may share a store.
+
+    Examples
+    --------
+    >>> store = load("examples/university.ttl")
+    >>> store
+    <Store: 50 triples, 45 terms>
+    """
+
+    def __init__(self, dataset: Dataset) -> None:
+        if not isinstance(dataset, Dataset):
+            raise InputError("make a Store with rdf.load or rdf.open")
+        self._dataset = dataset
+        self._engine = Engine(dataset)
+        self._views = Views(dataset)
+
+    def query(
+        self,
+        text: str,
+        bindings: Mapping[str, Any] | None = None,
+        base: str | None = None,
+        timeout: float | None = None,
+        max_rows: int | None = MAX_ROWS,
+    ) -> "Solutions | bool | Store":
+        """Answer a SPARQL 1.1 query.
+
+        Parameters
+        ----------
+        text : str
+            The query.
+        bindings : mapping, optional
+            A value for each of some variables, by name: an `IRI`, a `BlankNode`, a `Literal`, or a
+            Python value that stands for a literal. Values are never pasted into the text.
+        base : str, optional
+            The IRI against which relative IRIs resolve, unless the query has a BASE.
+        timeout : float, optional
+            Seconds that the query may take.
+        max_rows : int or None
+            Rows that the answer, or any table on the way to it, may have. None is no limit.
+
+        Returns
+        -------
+        Solutions, bool or Store
+            For SELECT, for ASK, and for CONSTRUCT and DESCRIBE.
+
+        Raises
+        ------
+        QuerySyntaxError
+            With the line and column of the mistake.
+        LimitError
+            Past `timeout`, `max_rows` or `grbalgos.limits`. The store still answers.
+        UnsupportedError
+            For SERVICE and for updates.
+
+        Examples
+        --------
+        >>> store = load("examples/university.ttl")
+        >>> store.query("SELECT ?course { ?course ?p ?name }", {"name": "Botany"})
+        Solutions: 1 row
+        course
+        <http://example.org/botany>
+        """
+        answer = self._engine.query(text, bindings, base, timeout, max_rows)
+        if isinstance(answer, Dataset):
+            return Store(answer)
+        return answer if isinstance(answer, bool) else Solutions(answer.table, answer.terms)
+
+    def explain(
+        self,
+        text: str,
+        bindings: Mapping[str, Any] | None = None,
+        base: str | None = None,
+        timeout: float | None = None,
+        max_rows: int | None = MAX_ROWS,
+    ) -> str:
+        """Run a query, and return its chain of matrix products with the size of each step.
+
+        The arguments are those of `query`.
+        """
+        return _Shown(self._engine.explain(text, bindings, base, timeout, max_rows))
+
+    def graph(self, predicates: str | IRI | Iterable[str | IRI] | None = None) -> Graph:
+        """The default graph as a directed `Graph`, with an edge from each subject to its object.
+
+        A label is an IRI's text, or `_:label` for a blank node. Triples whose object is a literal
+        are left out.
+
+        Parameters
+        ----------
+        predicates : str, IRI or an iterable of them, optional
+            The predicates whose triples are edges. The default is all.
+
+        Examples
+        --------
+        >>> import grbalgos as ga
+        >>> g = load("examples/university.ttl").graph("http://example.org/advisor")
+        >>> ga.pagerank(g).top(1)[0][0]
+        'http://example.org/prof1'
+        """
+        return self._views.graph(predicates)
+
+    def label_matrix(self) -> Matrix:
+        """The default graph as the INT64 matrix that a `Program` takes.
+
+        Each triple is the entry `G[term_number(s) - 1, term_number(o) - 1] = predicate_number(p)`.
+        Where several predicates join one pair, the lowest number stands, with a warning.
+
+        Examples
+        --------
+        >>> store = load("examples/university.ttl")
+        >>> s, o = (store.term_number(f"http://example.org/{x}") for x in ("student1", "prof1"))
+        >>> p = store.predicate_number("http://example.org/advisor")
+        >>> store.label_matrix()[s - 1, o - 1].value == p
+        True
+        """
+        return self._views.label_matrix()
+
+    def term_number(self, term: object) -> int:
+        """A term's row and column in `label_matrix`, from 1, as a matrix program counts them.
+
+        Parameters
+        ----------
+        term : IRI, BlankNode, Literal, or a Python value that stands for a literal
+            Text is a label as `graph` gives it, if the store has that term; else it is a literal.
+        """
+        return self._views.term_number(term)
+
+    def predicate_number(self, iri: str | IRI) -> int:
+        """A predicate's value in `label_matrix`, from 1."""
+        return self._views.predicate_number(iri)
+
+    def term(self, number: int) -> Term:
+        """The term whose `term_number` is `number`.
+
+        Examples
+        --------
+        >>> store = load("examples/university.ttl")
+        >>> store.term(store.term_number("http://example.org/botany"))
+        IRI(value='http://example.org/botany')
+        """
+        return self._views.term(number)
+
+    def serialize(self, format: str = "nt") -> str:
+        """The store as N-Triples (`"nt"`) or N-Quads (`"nq"`).
+
+        N-Triples has no place for the triples of named graphs, so it refuses a store with any.
+        """
+        one_of("format", format, writers.DATASET_FORMATS)
+        return "".join(writers.dataset_text(self._dataset, format))
+
+    def save(self, path: PathLike) -> None:
+        """Write the store as one file, for `rdf.open`. The file appears whole or not at all.
+
+        Examples
+        --------
+        >>> load("examples/university.ttl").save("university.grb")
+        >>> len(open("university.grb"))
+        50
+        """
+        storage.write_store(path, self._dataset)
+
+    def __len__(self) -> int:
+        return self._dataset.quads.height
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Store, (self._dataset,)  # without the caches
+
+    def _summary(self) -> str:
+        counts = [counted(len(self), "triple"), counted(len(self._dataset.terms), "term")]
+        if names := self._dataset.graph_names:
+            counts.append(counted(len(names), "named graph"))
+        return f"Store: {', '.join(counts)}"
+
+    def __repr__(self) -> str:
+        return f"<{self._summary()}>"
+
+    def _repr_html_(self) -> str:
+        head = writers.statements(self._dataset, 0, HEAD_ROWS)
+        return html_table(head.columns, head.rows(), self._summary(), len(self))
+
+
+class _Shown(str):
+    """Text that a notebook shows as it is, without quotes and escapes."""
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+
+def load(
+    paths: PathLike | Iterable[PathLike],
+    format: str | None = None,
+    base: str | None = None,
+    named: Mapping[str, PathLike] | None = None,
+    on_error: str = "raise",
+) -> Store:
+    """Read RDF files, compressed or not, into one store.
+
+    Parameters
+    ----------
+    paths : path, or an iterable of any number of paths
+        Files of N-Triples, N-Quads, Turtle, TriG, RDF/XML or JSON-LD. Blank nodes belong to
+        their file.
+    format : str, optional
+        The syntax of the files, such as `"nt"` or `"ttl"`. By default it is detected.
+    base : str, optional
+        The IRI against which relative IRIs resolve. The default is each file's `file:` URI.
+    named : mapping from IRI to path, optional
+        More files, each read into the named graph of its IRI.
+    on_error : {"raise", "skip"}
+        Whether a bad statement raises `InputError`, or is left out and counted in a warning.
+
+    Examples
+    --------
+    >>> load([], named={"http://example.org/2024": "examples/university.ttl"})
+    <Store: 50 triples, 46 terms, 1 named graph>
+    """
+    try:
+        return Store(read_dataset(paths, format, base, named, on_error))
+    except InputError as error:
+        if error.path and storage.is_saved_store(error.path):
+            raise InputError("this is a saved store; read it with rdf.open", error.path) from None
+        raise
+
+
+def open(path: PathLike) -> Store:
+    """Read the file that `Store.save` wrote.
+
+    Raises
+    ------
+    InputError
+        Where the file is damaged, cut short, of another kind, or of a newer version.
+    """
+    return Store(storage.read_store(path))

@@ -1,0 +1,100 @@
+"""The default graph of a store as a `Graph`, and as the one matrix that matrix programs take."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+from graphblas import Matrix
+
+from grbalgos.building import build_matrix
+from grbalgos.checks import whole_number
+from grbalgos.display import counted
+from grbalgos.errors import InputError, warn
+from grbalgos.graph import Graph, adopt
+from grbalgos.labels import Labels
+from grbalgos.rdf.dataset import DEFAULT_GRAPH, Dataset
+from grbalgos.rdf.frames import plain_text
+from grbalgos.rdf.terms import IRI, Term, key_of, term_of
+
+
+class Views:
+    """A term's number is its id plus 1. Predicates are numbered from 1 in the order of ids."""
+
+    def __init__(self, dataset: Dataset) -> None:
+        self._dataset = dataset
+        self._terms = dataset.terms
+
+    def graph(self, predicates: object) -> Graph:
+        triples = self._triples
+        if predicates is not None:
+            is_many = isinstance(predicates, Iterable) and not isinstance(predicates, str | bytes)
+            listed = predicates if is_many and isinstance(predicates, Iterable) else [predicates]
+            chosen = self._predicates.gather([self.predicate_number(iri) - 1 for iri in listed])
+            triples = triples.filter(pl.col("predicate").is_in(chosen.implode()))
+        edges = triples.filter(pl.col("object") >= self._terms.keys.search_sorted("<", side="left"))
+        if triples.height and not edges.height:
+            warn("the graph is empty: these triples all end in literals, which are not vertices")
+        subjects, objects = edges["subject"].to_numpy(), edges["object"].to_numpy()
+
+        is_vertex = np.zeros(len(self._terms), bool)
+        is_vertex[subjects] = is_vertex[objects] = True
+        ids = np.flatnonzero(is_vertex)
+        vertices = pl.DataFrame({"id": ids, "key": self._terms.keys.gather(ids)})
+        # Keys are in another order than labels: `<a/b>` is before `<a>`.
+        vertices = vertices.select("id", label=plain_text(pl.col("key"))).sort("label")
+        index_of = np.zeros(len(self._terms), np.uint32)
+        index_of[vertices["id"].to_numpy()] = np.arange(len(ids))
+        A = build_matrix(index_of[subjects], index_of[objects], None, (len(ids), len(ids)))
+        return adopt(A, directed=True, labels=Labels(vertices["label"]))
+
+    def label_matrix(self) -> Matrix:
+        triples, size = self._triples, len(self._terms)
+        numbers = self._predicates.search_sorted(triples["predicate"]).cast(pl.Int64) + 1
+        rows, cols = triples["subject"].to_numpy(), triples["object"].to_numpy()
+        G = build_matrix(rows, cols, numbers.to_numpy(), (size, size), duplicates="min")
+        if lost := triples.height - G.nvals:
+            warn(
+                f"the label matrix leaves out {counted(lost, 'triple')} of {triples.height:,}: "
+                "where several predicates join one pair, it keeps the lowest number"
+            )
+        return G
+
+    def term_number(self, term: object) -> int:
+        keys = [key_of(term)]
+        if isinstance(term, str):
+            keys.insert(0, term if term.startswith("_:") else f"<{term}>")
+        for key in keys:
+            if (found := self._terms.find(key)) is not None:
+                return found + 1
+        raise InputError(f"{term!r} is no term of the store")
+
+    def predicate_number(self, iri: object) -> int:
+        if not isinstance(iri, str | IRI):
+            raise InputError(f"a predicate must be an IRI or its text, not {iri!r}")
+        iri = iri if isinstance(iri, IRI) else IRI(iri)
+        found = self._terms.find(key_of(iri))
+        if found is None or (index := self._predicates.index_of(found)) is None:
+            raise InputError(f"{iri.value!r} is no predicate of the default graph{self._hint(iri)}")
+        return index + 1
+
+    def term(self, number: int) -> Term:
+        if whole_number("a term's number", number, least=1) > len(self._terms):
+            raise InputError(f"the store has {counted(len(self._terms), 'term')}, not {number:,}")
+        return term_of(self._terms.keys[int(number) - 1])
+
+    @cached_property
+    def _triples(self) -> pl.DataFrame:
+        quads = self._dataset.quads
+        return quads.slice(quads["graph"].search_sorted(DEFAULT_GRAPH, side="left"))
+
+    @cached_property
+    def _predicates(self) -> pl.Series:
+        return self._triples["predicate"].unique().sort()
+
+    def _hint(self, iri: IRI) -> str:
+        """For a local name or a prefixed one, the IRI that may be meant."""
+        name = iri.value.replace("#", "/").replace(":", "/").rpartition("/")[2]
+        keys = self._terms.keys.gather(self._predicates)
+        alike = keys.filter(keys.str.ends_with(f"/{name}>") | keys.str.ends_with(f"#{name}>"))
+        return f"; did you mean {alike[0][1:-1]!r}?" if len(alike) else ""

@@ -1,0 +1,182 @@
+"""Tables of keys as text: the W3C formats of query results, N-Triples and N-Quads.
+
+Each writer works a column at a time, and yields its text in pieces.
+"""
+
+import json
+from collections.abc import Callable, Iterable, Iterator
+
+import polars as pl
+
+from grbalgos.errors import InputError
+from grbalgos.rdf.dataset import DEFAULT_GRAPH, Dataset
+from grbalgos.rdf.frames import plain_text
+from grbalgos.rdf.key_columns import datatype, is_iri, is_literal, language, lexical
+from grbalgos.rdf.terms import XSD
+
+BATCH_ROWS = 2**16
+DATASET_FORMATS = ("nt", "nq")
+
+Batches = Iterable[pl.DataFrame]
+
+# The escapes of canonical N-Triples, which JSON reads too.
+_ESCAPES = {chr(code): f"\\u{code:04X}" for code in (*range(32), 0x7F, 0xFFFE, 0xFFFF)} | {
+    character: "\\" + letter for character, letter in zip('\b\t\n\f\r"\\', 'btnfr"\\', strict=True)
+}
+# A parser of XML would read a bare CR as LF.
+_XML_ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;"}
+_NOT_IN_XML = r"([\x00-\x08\x0B\x0C\x0E-\x1F\x{FFFE}\x{FFFF}])"
+_XML_START = '<?xml version="1.0"?>\n<sparql xmlns="http://www.w3.org/2005/sparql-results#">\n'
+
+
+def json_results(variables: list[str], batches: Batches) -> Iterator[str]:
+    def binding(name: str, key: pl.Expr) -> pl.Expr:
+        return _joined(
+            f'{json.dumps(name, ensure_ascii=False)}:{{"type":"',
+            _kind(key),
+            '","value":"',
+            lexical(key).str.replace_many(_ESCAPES),
+            _optional('","xml:lang":"', language(key)),
+            _optional('","datatype":"', _stated_datatype(key)),
+            '"}',
+        )
+
+    head = json.dumps(variables, ensure_ascii=False)
+    yield f'{{"head":{{"vars":{head}}},"results":{{"bindings":['
+    for index, keys in enumerate(batches):
+        rows = _rows(keys, binding, "{", ",", "}", ",\n")
+        yield (",\n" if index else "\n") + rows
+    yield "\n]}}\n"
+
+
+def xml_results(variables: list[str], batches: Batches) -> Iterator[str]:
+    def binding(name: str, key: pl.Expr) -> pl.Expr:
+        return _joined(
+            f'<binding name="{name}"><',
+            _kind(key),
+            _optional(' xml:lang="', language(key), '"'),
+            _optional(' datatype="', _stated_datatype(key).str.replace_many(_XML_ESCAPES), '"'),
+            ">",
+            lexical(key).str.replace_many(_XML_ESCAPES),
+            "</",
+            _kind(key),
+            "></binding>",
+        )
+
+    head = "".join(f'<variable name="{name}"/>' for name in variables)
+    yield f"{_XML_START}<head>{head}</head>\n<results>\n"
+    for keys in batches:
+        for column in keys:
+            if len(unfit := column.str.extract(_NOT_IN_XML).drop_nulls()):
+                raise InputError(
+                    f"a value of ?{column.name} holds U+{ord(unfit[0]):04X}, which XML cannot "
+                    "carry; JSON and TSV can"
+                )
+        yield _rows(keys, binding, "<result>", "", "</result>\n")
+    yield "</results>\n</sparql>\n"
+
+
+def csv_results(variables: list[str], batches: Batches) -> Iterator[str]:
+    def field(name: str, key: pl.Expr) -> pl.Expr:
+        text = plain_text(key)
+        quoted = _joined('"', text.str.replace_all('"', '""', literal=True), '"')
+        return pl.when(text.str.contains('[",\r\n]|^$')).then(quoted).otherwise(text).fill_null("")
+
+    yield ",".join(variables) + "\r\n"
+    yield from (_rows(keys, field, "", ",", "\r\n") for keys in batches)
+
+
+def tsv_results(variables: list[str], batches: Batches) -> Iterator[str]:
+    def field(name: str, key: pl.Expr) -> pl.Expr:
+        return _ntriples_term(name, key).fill_null("")
+
+    yield "\t".join(f"?{name}" for name in variables) + "\n"
+    yield from (_rows(keys, field, "", "\t", "\n") for keys in batches)
+
+
+RESULT_FORMATS = {"json": json_results, "xml": xml_results, "csv": csv_results, "tsv": tsv_results}
+
+
+def boolean_result(answer: bool, format: str) -> str:
+    """The answer to an ASK query in `"json"` or `"xml"`, the formats that have a form for one."""
+    word = str(answer).lower()
+    if format == "json":
+        return f'{{"head":{{}},"boolean":{word}}}\n'
+    return f"{_XML_START}<head/>\n<boolean>{word}</boolean>\n</sparql>\n"
+
+
+def dataset_text(dataset: Dataset, format: str) -> Iterator[str]:
+    quads = dataset.quads
+    if format == "nt" and quads.height and quads["graph"][0] != DEFAULT_GRAPH:
+        raise InputError('N-Triples cannot hold the named graphs of this store; use "nq"')
+    for start in range(0, quads.height, BATCH_ROWS):
+        yield _rows(statements(dataset, start, BATCH_ROWS), _ntriples_term, "", " ", " .\n")
+
+
+def statements(dataset: Dataset, start: int, length: int) -> pl.DataFrame:
+    """Some of the quads, as keys. Only a store with named graphs has the column `graph`."""
+    quads = dataset.quads.slice(start, length)
+    ids = [quads["subject"], quads["predicate"], quads["object"]]
+    if dataset.graph_names:
+        ids.append(quads["graph"].replace(DEFAULT_GRAPH, None))
+    return pl.DataFrame([dataset.terms.keys.gather(column).alias(column.name) for column in ids])
+
+
+def abridged(keys: pl.DataFrame) -> pl.DataFrame:
+    """Keys for people to read: bare numbers and Booleans as in Turtle, and the prefix `xsd:`."""
+    bare = [
+        ("[+-]?[0-9]+", "integer"),
+        (r"[+-]?[0-9]*\.[0-9]+", "decimal"),
+        (r"[+-]?[0-9.]+[eE][+-]?[0-9]+", "double"),
+        ("true|false", "boolean"),
+    ]
+    text = pl.all().str.replace(rf'"\^\^<{XSD}(\w+)>$', '"^^xsd:$1')
+    for form, name in bare:
+        text = text.str.replace(rf'^"({form})"\^\^xsd:{name}$', "$1")
+    return keys.with_columns(text)
+
+
+def _ntriples_term(name: str, key: pl.Expr) -> pl.Expr:
+    literal = _joined(
+        '"',
+        lexical(key).str.replace_many(_ESCAPES),
+        '"',
+        _optional("@", language(key)),
+        _optional("^^<", _stated_datatype(key), ">"),
+    )
+    return pl.when(is_literal(key)).then(literal).otherwise(key)
+
+
+def _kind(key: pl.Expr) -> pl.Expr:
+    other = pl.when(is_iri(key)).then(pl.lit("uri")).otherwise(pl.lit("bnode"))
+    return pl.when(is_literal(key)).then(pl.lit("literal")).otherwise(other)
+
+
+def _stated_datatype(key: pl.Expr) -> pl.Expr:
+    """The datatype of a literal that is neither simple nor tagged."""
+    return pl.when(key.str.ends_with(">")).then(datatype(key))
+
+
+def _joined(*parts: str | pl.Expr) -> pl.Expr:
+    """The parts as one text, which is null if any of them is."""
+    return pl.concat_str(pl.lit(part) if isinstance(part, str) else part for part in parts)
+
+
+def _optional(*parts: str | pl.Expr) -> pl.Expr:
+    return _joined(*parts).fill_null("")
+
+
+def _rows(
+    keys: pl.DataFrame,
+    cell: Callable[[str, pl.Expr], pl.Expr],
+    start: str,
+    separator: str,
+    end: str,
+    between: str = "",
+) -> str:
+    """The text of the rows: for each, its cells that are not null, from `start` to `end`."""
+    if not keys.width:
+        return between.join([start + end] * keys.height)
+    cells = [cell(name, pl.col(name)) for name in keys.columns]
+    row = _joined(start, pl.concat_str(cells, separator=separator, ignore_nulls=True), end)
+    return keys.lazy().select(row.str.join(between)).collect().item()

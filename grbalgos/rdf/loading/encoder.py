@@ -1,0 +1,138 @@
+"""Term keys to ids: numbered as they come, then renumbered in sorted order."""
+
+import numpy as np
+import polars as pl
+
+from grbalgos.rdf.dataset import DEFAULT_GRAPH, QUAD_COLUMNS, Dataset
+from grbalgos.rdf.dictionary import ID, Dictionary
+
+_NODE_COLUMNS = ("subject", "object", "graph")
+
+
+class Encoder:
+    """Collects quads as codes: ids in a hash table that holds its own copy of each key."""
+
+    def __init__(self) -> None:
+        # The table lives as long as a series of its type does.
+        self._table = pl.Series(dtype=pl.Categorical(pl.Categories.random()))
+        self._batches = [pl.DataFrame(schema=dict.fromkeys(QUAD_COLUMNS, ID))]
+        self._declared_graphs: list[int] = []
+        self._graph = DEFAULT_GRAPH
+        self._file_starts: list[int] = []
+        self._rows = 0
+
+    def start_file(self, graph_key: str | None) -> None:
+        """Open a new scope for blank nodes, whose triples belong to the graph `graph_key`."""
+        self._file_starts.append(self._rows)
+        self._graph = DEFAULT_GRAPH
+        if graph_key is not None:
+            self._graph = self.encode(pl.DataFrame({"graph": [graph_key]})).item()
+            self._declared_graphs.append(self._graph)
+
+    def encode(self, keys: pl.DataFrame) -> pl.DataFrame:
+        """The code of each key; null stays null. Keys that no quad uses are dropped at the end."""
+        return keys.select(pl.all().cast(self._table.dtype).to_physical())
+
+    def decode(self, codes: np.ndarray) -> pl.Series:
+        return pl.Series("key", codes, ID).cat.to(self._table.dtype).cast(pl.String)
+
+    def add(self, codes: pl.DataFrame) -> None:
+        """Add rows of codes. Those without a graph go to the file's own."""
+        graph = pl.repeat(self._graph, codes.height, dtype=ID, eager=True).alias("graph")
+        if "graph" in codes:
+            graph = codes["graph"].fill_null(self._graph)
+        self._batches.append(codes.with_columns(graph).select(QUAD_COLUMNS))
+        self._rows += codes.height
+
+    def finish(self) -> Dataset:
+        """Give up the content. Blank nodes that came from files get new labels."""
+        codes = self._used_codes()
+        keys = self.decode(codes)
+        del self._table
+        order = keys.arg_sort()
+        keys = keys.gather(order)
+        # The extra last place, where clipping puts DEFAULT_GRAPH, maps that to itself.
+        ids = np.full(codes.max(initial=0) + 2, DEFAULT_GRAPH, np.uint32)
+        ids[codes[order.to_numpy()]] = np.arange(len(keys), dtype=np.uint32)
+        columns = {name: np.empty(self._rows, np.uint32) for name in QUAD_COLUMNS}
+        end = self._rows
+        while self._batches:
+            batch = self._batches.pop()
+            for name, column in columns.items():
+                ids.take(batch[name].to_numpy(), out=column[end - batch.height : end], mode="clip")
+            end -= batch.height
+        if self._file_starts:
+            keys = _relabel_blank_nodes(keys, columns, self._file_starts)
+        quads = _sorted_distinct(pl.DataFrame(columns), len(keys))
+        graphs = {*quads["graph"].unique(), *ids[self._declared_graphs].tolist()}
+        return Dataset(Dictionary(keys), quads, tuple(sorted(graphs - {DEFAULT_GRAPH})))
+
+    def _used_codes(self) -> np.ndarray:
+        quads = pl.concat(self._batches, rechunk=False)
+        graphs = list({*quads["graph"].unique(), *self._declared_graphs} - {DEFAULT_GRAPH})
+        triples = quads.drop("graph")
+        used = np.zeros(max(code or 0 for code in (*triples.max().row(0), *graphs)) + 1, bool)
+        used[graphs] = True
+        for column in triples:
+            for chunk in column.get_chunks():
+                used[chunk.to_numpy()] = True
+        return np.flatnonzero(used)
+
+
+def dataset_from_keys(triples: pl.DataFrame) -> Dataset:
+    """The default graph whose term keys are in the columns subject, predicate and object.
+
+    Blank nodes keep their labels.
+    """
+    encoder = Encoder()
+    encoder.add(encoder.encode(triples.select("subject", "predicate", "object")))
+    return encoder.finish()
+
+
+def _relabel_blank_nodes(
+    keys: pl.Series, columns: dict[str, np.ndarray], file_starts: list[int]
+) -> pl.Series:
+    """Number each (file, label) by its first use, in place, and return the keys that result.
+
+    The parser's labels will not do: those of anonymous nodes are random.
+    """
+    first = keys.search_sorted("_")  # blank nodes sort last
+    if first == len(keys):
+        return keys
+    nodes = [columns[name] for name in _NODE_COLUMNS]
+    places = [np.flatnonzero((column >= first) & (column != DEFAULT_GRAPH)) for column in nodes]
+    scoped = [
+        pl.Series(np.searchsorted(file_starts, rows, "right") << 32 | column[rows])
+        for column, rows in zip(nodes, places, strict=True)
+    ]
+    distinct = pl.concat(scoped).unique(maintain_order=True)
+    numbers = pl.int_range(len(distinct), dtype=ID, eager=True)
+    for column, rows, uses in zip(nodes, places, scoped, strict=True):
+        column[rows] = uses.replace_strict(distinct, numbers + first, return_dtype=ID).to_numpy()
+    labels = "_:b" + numbers.cast(pl.String).str.zfill(len(str(len(distinct) - 1)))
+    return pl.concat([keys.head(first), labels.alias(keys.name)])
+
+
+def _sorted_distinct(quads: pl.DataFrame, num_terms: int) -> pl.DataFrame:
+    """Sort each quad as one integer, whose digits are its four parts."""
+    if quads.is_empty():
+        return quads
+    # Graphs and predicates are few: with their ranks as digits, most stores fit 64 bits.
+    values = {name: quads[name].unique().sort() for name in ("graph", "predicate")}
+    radix = {name: len(values[name]) if name in values else num_terms for name in QUAD_COLUMNS}
+    size = radix["graph"] * radix["predicate"] * num_terms**2
+    wide = pl.UInt64 if size < 2**64 else pl.UInt128
+    number, place, digits = pl.lit(0, wide), 1, {}
+    for name in reversed(QUAD_COLUMNS):
+        digit = pl.col(name)
+        read = (pl.col("number") // pl.lit(place, wide) % pl.lit(radix[name], wide)).cast(ID)
+        if name in values:
+            digit, read = (
+                pl.lit(values[name]).search_sorted(digit),
+                pl.lit(values[name]).gather(read),
+            )
+        number += digit.cast(wide) * pl.lit(place, wide)
+        digits[name], place = read.alias(name), place * radix[name]
+    numbers = quads.select(number=number).to_series().sort()
+    numbers = numbers.filter(numbers.ne_missing(numbers.shift()))
+    return numbers.to_frame().select(digits[name] for name in QUAD_COLUMNS).rechunk()

@@ -1,0 +1,79 @@
+"""What is wrong with a file's statements: refused, or counted and told."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import polars as pl
+
+from grbalgos.errors import InputError, LimitError, warn
+from grbalgos.io.source import PathLike
+
+_TRIPLE_TERM = "RDF 1.2 triple terms (<< >>, annotations) are not supported"
+_DIRECTION = "RDF 1.2 base directions (--ltr, --rtl) are not supported"
+_REWORDED = {
+    "code point '<'": f"a '<' inside an IRI, or a triple term: {_TRIPLE_TERM}",
+    "LoadDocumentCallback": "a remote JSON-LD context; nothing is fetched, so put it in the file",
+}
+_LONGEST_CAUSE = 300
+
+
+@dataclass
+class Faults:
+    """One file's faults. The first is raised, unless they are to be skipped."""
+
+    path: PathLike
+    skip: bool
+    count: int = 0
+    first: InputError | None = None
+    first_relative_line: int | None = None
+
+    def add(self, cause: str, line: int | None, count: int = 1) -> None:
+        if not self.skip:
+            raise InputError(cause, self.path, line) from None
+        self.count += count
+        self.first = self.first or InputError(cause, line=line)
+
+    def tell(self, what: str) -> None:
+        if self.count:
+            what = what.format(s="s" * (self.count > 1))
+            warn(f"{os.fspath(self.path)}: skipped {self.count:,} {what} (first: {self.first})")
+
+
+def cause_of(error: SyntaxError) -> str:
+    """The parser's complaint, without its position, as one short line of printable text."""
+    cause = re.sub(r"^Parser error (at|between) line [^:]*: ", "", error.msg)
+    cause = next((ours for theirs, ours in _REWORDED.items() if theirs in cause), cause)
+    shown = "".join(c if c.isprintable() else repr(c)[1:-1] for c in cause[:_LONGEST_CAUSE])
+    return shown + "..." * (len(cause) > _LONGEST_CAUSE)
+
+
+def unsupported(keys: pl.DataFrame) -> pl.Series:
+    """For each row, the feature of RDF 1.2 that it needs, or null."""
+    key = pl.col("object")
+    directed = key.str.ends_with("--ltr") | key.str.ends_with("--rtl")
+    cause = pl.when(key.str.starts_with("<<")).then(pl.lit(_TRIPLE_TERM))
+    cause = cause.when(directed & key.str.starts_with('"')).then(pl.lit(_DIRECTION))
+    return keys.select(cause=cause).to_series()
+
+
+def without_triple_terms(text: bytes) -> bytes:
+    """Make `<<` a syntax error outside strings and comments, and leave its meaning inside them.
+
+    Deeply nested triple terms would overflow the parser's stack.
+    """
+    return text.replace(b"<<", rb"<\u003C")
+
+
+@contextmanager
+def parser_buffer(path: PathLike) -> Iterator[None]:
+    """Tell the parser's fixed limit from a real lack of memory."""
+    try:
+        yield
+    except MemoryError as error:
+        if "buffer maximal size" not in str(error):
+            raise
+        cause = "a term of over 16 MiB, which the parser cannot hold, or a quote left open"
+        raise LimitError(f"{os.fspath(path)}: {cause}") from None

@@ -1,0 +1,155 @@
+"""N-Triples and N-Quads. Plain lines are read column-wise; the parser judges all the others."""
+
+import re
+from contextlib import closing, suppress
+from functools import lru_cache, partial
+
+import numpy as np
+import polars as pl
+from pyoxigraph import NamedNode, Quad, RdfFormat, parse
+
+from grbalgos.io.source import Block, read_blocks
+from grbalgos.rdf.loading.columns import keys_of, split_terms
+from grbalgos.rdf.loading.encoder import Encoder
+from grbalgos.rdf.loading.faults import Faults, cause_of, unsupported, without_triple_terms
+from grbalgos.rdf.terms import RDF, XSD
+
+# A plain term is surely valid, and is its own key. These patterns may miss valid terms.
+_NAME = r"A-Za-z0-9\-._~!$&'()*+,;=\xA0-\x{D7FF}"
+_PATH = rf"(?:[{_NAME}:@/?]|%[0-9A-Fa-f]{{2}})*"
+_START = rf"(?://[{_NAME}]*(?::[0-9]*)?(?:/{_PATH})?|[{_NAME}]{_PATH})"
+_IRI = rf"<[A-Za-z][A-Za-z0-9+.\-]*:{_START}(?:#{_PATH})?>"
+_LITERAL = rf'"[^"\\\n\r]*"(?:@[a-z]{{2,3}}(?:-[a-z]{{2}})?|\^\^{_IRI})?'
+_PLAIN_TERM = rf"^(?:{_IRI}|{_LITERAL}|_:[A-Za-z0-9_][A-Za-z0-9_\-]*)$"
+_SPECIAL_DATATYPES = (XSD + "string", RDF + "langString", RDF + "dirLangString")
+
+# A kind of term may stand wherever a lower one may.
+_UNSEEN, _ODD, _LITERAL_KIND, _BLANK_KIND, _IRI_KIND = range(5)
+_LOWEST_KIND = {
+    "subject": _BLANK_KIND,
+    "predicate": _IRI_KIND,
+    "object": _LITERAL_KIND,
+    "graph": _BLANK_KIND,
+}
+
+_NO_STATEMENT = r"^[ \t]*(?:#|$)"
+_STRING_COMMENT_OR_IRI = re.compile(r'"(?:[^"\\]|\\.)*+"?|#.*|<[^<>]*+>')
+_HAS_SCHEME = re.compile(r"<[A-Za-z][A-Za-z0-9+.\-]*:")
+
+
+class LineReader:
+    """Reads files into one encoder, and checks each distinct term once."""
+
+    def __init__(self, encoder: Encoder) -> None:
+        self._encoder = encoder
+        self._kinds = np.zeros(0, np.uint8)  # by code
+
+    def read(self, syntax: RdfFormat, base: str, faults: Faults) -> None:
+        with closing(read_blocks(faults.path, allow_controls=True)) as blocks:
+            for block in blocks:
+                self._encoder.add(self._read_block(block, syntax, base, faults))
+        faults.tell("bad line{s}")
+
+    def _read_block(
+        self, block: Block, syntax: RdfFormat, base: str, faults: Faults
+    ) -> pl.DataFrame:
+        data = block.data
+        # Polars would unpack a block that starts as an archive does.
+        start = b"" if data.startswith((b"<", b"_", b"#")) else b" "
+        lines = pl.read_lines(start + data, row_index_name="row")
+        codes = self._plain_rows(lines, syntax.supports_datasets, b"\\" in data or b"\t" in data)
+        if codes.height < lines.height:
+            is_odd = np.ones(lines.height, bool)
+            is_odd[codes["row"].to_numpy()] = False
+            odd = lines.filter(is_odd).filter(~pl.col("line").str.contains(_NO_STATEMENT))
+            keys = _parse_lines(odd, block.first_line, syntax, base, faults)
+            if keys is not None:
+                parsed = self._encoder.encode(keys.drop("row")).with_columns(keys["row"])
+                codes = pl.concat([codes, parsed]).sort("row")
+        return codes.drop("row")
+
+    def _plain_rows(self, lines: pl.DataFrame, has_graphs: bool, sift: bool) -> pl.DataFrame:
+        """The codes of the lines that hold plain terms only, with their `row`."""
+        if sift:  # here and below: keep what is clearly no term out of the encoder's table
+            lines = lines.filter(~pl.col("line").str.contains(r"[\\\t]"))
+        terms = split_terms(lines["line"], has_graphs).with_columns(lines["row"])
+        terms = terms.filter(pl.col("object").is_not_null(), pl.col("predicate") != "")
+        codes = self._encoder.encode(terms.drop("row"))
+        is_plain = np.ones(codes.height, bool)
+        for column in codes:
+            given = column.is_not_null().to_numpy() if column.has_nulls() else slice(None)
+            kinds = self._kinds_of(column.drop_nulls().to_numpy())
+            is_plain[given] &= kinds >= _LOWEST_KIND[column.name]
+        codes = codes.with_columns(terms["row"])
+        return codes if is_plain.all() else codes.filter(is_plain)
+
+    def _kinds_of(self, codes: np.ndarray) -> np.ndarray:
+        if (top := int(codes.max(initial=0))) >= len(self._kinds):
+            self._kinds = np.pad(self._kinds, (0, top + 1))
+        kinds = self._kinds.take(codes)
+        if kinds.all():
+            return kinds
+        new = pl.Series(codes[kinds == _UNSEEN]).unique().to_numpy()
+        self._kinds[new] = _classify(self._encoder.decode(new))
+        return self._kinds.take(codes)
+
+
+def _classify(terms: pl.Series) -> np.ndarray:
+    is_plain = terms.str.contains(_PLAIN_TERM).to_numpy()
+    for datatype in _SPECIAL_DATATYPES:
+        is_plain &= ~terms.str.ends_with(f"^^<{datatype}>").to_numpy()
+    tests = [
+        ~is_plain,
+        terms.str.starts_with("<").to_numpy(),
+        terms.str.starts_with("_").to_numpy(),
+    ]
+    return np.select(tests, [_ODD, _IRI_KIND, _BLANK_KIND], _LITERAL_KIND)
+
+
+def _parse_lines(
+    lines: pl.DataFrame, first_line: int, syntax: RdfFormat, base: str, faults: Faults
+) -> pl.DataFrame | None:
+    """The keys of the good lines, with their `row`; None where there are none."""
+    if lines.is_empty():
+        return None
+    with suppress(SyntaxError):
+        quads = _parse(lines["line"].str.join("\n").item(), syntax)
+        if len(quads) == lines.height:
+            keys = keys_of(quads, syntax.supports_datasets)
+            if unsupported(keys).is_null().all():
+                return keys.with_columns(lines["row"])
+    # After a fault the parser may run on into the next line, so it gets each line alone.
+    quads, rows = [], []
+    resolve = lru_cache(None)(partial(_resolve, base=base))
+    for row, line in lines.iter_rows():
+        try:
+            absolute = _STRING_COMMENT_OR_IRI.sub(lambda token: resolve(token[0]), line)
+            found = _parse(absolute, syntax)
+            if "--" in line and found and (cause := unsupported(keys_of(found, True))[0]):
+                raise SyntaxError(cause)
+        except SyntaxError as error:
+            faults.add(cause_of(error), first_line + row)
+            continue
+        if absolute != line and faults.first_relative_line is None:
+            faults.first_relative_line = first_line + row
+        quads += found
+        rows += [row] * len(found)
+    if not quads:
+        return None
+    return keys_of(quads, syntax.supports_datasets).with_columns(
+        row=pl.Series(rows, dtype=pl.UInt32)
+    )
+
+
+def _parse(text: str, syntax: RdfFormat) -> list[Quad]:
+    return list(parse(without_triple_terms(f"{text}\n".encode()), syntax))
+
+
+def _resolve(token: str, base: str) -> str:
+    """`token`, made absolute if it is a relative IRI. Only the Turtle parser takes a base."""
+    if token.startswith("<") and not _HAS_SCHEME.match(token):
+        with suppress(SyntaxError):  # left for the line's parser to refuse
+            iri = next(parse(f"{token} a 0 .", RdfFormat.TURTLE, base_iri=base)).subject
+            if isinstance(iri, NamedNode):
+                return str(iri)
+    return token

@@ -1,0 +1,155 @@
+"""XML, checked by Expat and written again in the plainest form for the RDF/XML parser.
+
+On its own that parser takes a cut-short file for a whole one, expands entities without bound, keeps
+carriage returns, knows only UTF-8 and part of the DTD syntax, and names no lines.
+"""
+
+import codecs
+import re
+from collections.abc import Generator
+from contextlib import closing
+from xml.parsers import expat
+
+from grbalgos._limits import check_limit
+from grbalgos.errors import InputError, LimitError
+from grbalgos.io.compression import chunks_of, peek
+from grbalgos.io.encoding import Utf8Recoder, narrow_text
+from grbalgos.io.source import FREE_EXPANSION_BYTES, PathLike, _whole_lines, open_bytes
+
+NO_LANGUAGE = "x-no-language"  # stands in for xml:lang="", which the parser refuses
+
+_DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]*\sencoding\s*=\s*["'](?!utf|ucs)([\w.-]+)""", re.I)
+_REFERENCE = re.compile(r"&([^&;\s]+);")
+_SPECIAL = re.compile(r'[&<>"]')
+_ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
+_FEED_BYTES = 2**16
+
+
+class PlainXml:
+    """One file as `pieces`; `line` is where the latest piece came from."""
+
+    def __init__(self, path: PathLike) -> None:
+        self.line = 1
+        self._path = path
+        self._pending: list[tuple[int, str]] = []
+        self._text: list[str] = []
+        self._depth = self._deepest = 0
+        self._literal_depth: int | None = None  # of the element that holds an XML literal
+        self._entity_sizes: dict[str, int] = {}
+        self._bytes_read = self._written = 0
+        self._expat = parser = expat.ParserCreate("utf-8")
+        parser.buffer_text = True
+        parser.StartElementHandler = self._start
+        parser.EndElementHandler = self._end
+        parser.CharacterDataHandler = self._characters
+        parser.EntityDeclHandler = self._declare
+        parser.ExternalEntityRefHandler = self._refuse_external
+        parser.NotStandaloneHandler = self._refuse_external
+
+    def pieces(self) -> Generator[bytes, None, None]:
+        """A piece for each tag. XML that is not well formed raises `SyntaxError`."""
+        is_blank = True
+        with closing(_utf8_text(self._path)) as blocks:
+            for data in blocks:
+                is_blank = is_blank and data.isspace()
+                for start in range(0, len(data), _FEED_BYTES):
+                    yield from self._feed(data[start : start + _FEED_BYTES])
+        if not is_blank:
+            yield from self._feed(b"")
+
+    def _feed(self, data: bytes) -> Generator[bytes, None, None]:
+        self._bytes_read += len(data)
+        fault = None
+        try:
+            self._expat.Parse(data, not data)
+        except expat.ExpatError as error:
+            fault = error
+        for self.line, piece in self._pending:  # noqa: B020
+            yield piece.encode()
+        self._pending.clear()
+        if fault:
+            cause = expat.ErrorString(fault.code)
+            if "amplification" in cause:
+                raise LimitError(
+                    f"{self._place()}: XML entities expand past the XML parser's limit"
+                )
+            self.line = fault.lineno
+            raise SyntaxError(f"not well-formed XML: {cause if data else 'it is cut short'}")
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        self._depth += 1
+        if self._depth > self._deepest:
+            self._deepest = self._depth
+            check_limit("nesting", self._depth, f"{self._place()}: XML nested {self._depth} deep")
+        tag = f"<{name}"
+        for key, value in attributes.items():
+            if self._literal_depth in (None, self._depth):
+                if key == "xml:lang":
+                    value = value or NO_LANGUAGE
+                elif key.endswith(":parseType") and value not in ("Resource", "Collection"):
+                    self._literal_depth = self._depth
+            tag += f' {key}="{_escaped(value)}"'
+        self._count(len(tag))
+        self._write(f"{tag}>")
+
+    def _end(self, name: str) -> None:
+        if self._literal_depth == self._depth:
+            self._literal_depth = None
+        self._depth -= 1
+        self._write(f"</{name}>")
+
+    def _characters(self, text: str) -> None:
+        self._count(len(text))
+        self._text.append(text)
+
+    def _write(self, tag: str) -> None:
+        if self._text:
+            tag = _escaped("".join(self._text)) + tag
+            self._text.clear()
+        self._pending.append((self._expat.CurrentLineNumber, tag))
+
+    def _declare(self, name: str, is_parameter: bool, value: str | None, *_: object) -> None:
+        if value is None:
+            self._refuse_external()
+        elif not is_parameter:
+            inner = sum(self._entity_sizes.get(other, 0) for other in _REFERENCE.findall(value))
+            self._entity_sizes[name] = len(value) + inner
+            self._check_size(len(value) + inner)
+
+    def _refuse_external(self, *_: object) -> int:
+        cause = "an external XML entity or DTD, or a parameter entity; no other file is read"
+        raise InputError(cause, self._path, self._expat.CurrentLineNumber)
+
+    def _count(self, size: int) -> None:
+        self._written += size
+        self._check_size(self._written)
+
+    def _check_size(self, size: int) -> None:
+        if size > FREE_EXPANSION_BYTES:
+            growth = size / self._bytes_read
+            check_limit(
+                "expansion", growth, f"{self._path}: entities expand it {growth:,.0f} times"
+            )
+
+    def _place(self) -> str:
+        return f"{self._path}, line {self._expat.CurrentLineNumber}"
+
+
+def _escaped(text: str) -> str:
+    return _SPECIAL.sub(lambda special: _ESCAPES[special[0]], text)
+
+
+def _utf8_text(path: PathLike) -> Generator[bytes, None, None]:
+    """The text in UTF-8. A declared UTF-8 or UTF-16 is not trusted: editors leave it stale."""
+    recoder = Utf8Recoder(path)
+    with open_bytes(path) as stream:
+        head, chunks = peek(chunks_of(stream))
+        if declared := _DECLARED_ENCODING.match(head):
+            encoding = declared[1].decode()
+            try:
+                b"<".decode(encoding)  # refuses codecs that are not for text
+                yield from (text.encode() for text in codecs.iterdecode(chunks, encoding))
+            except (LookupError, UnicodeError):
+                raise InputError(f"cannot be read as {encoding}, which it declares") from None
+        else:
+            yield from (recoder.recode(*b) for b in _whole_lines(narrow_text(chunks, True), path))

@@ -1,0 +1,29 @@
+"""From the text of a SPARQL 1.1 query to its algebra: tokens → tree → algebra."""
+
+from grbalgos._limits import check_limit
+from grbalgos.errors import InputError
+from grbalgos.rdf.iris import is_absolute
+from grbalgos.rdf.sparql.algebra import Query
+from grbalgos.rdf.sparql.syntax.queries import QueryRules
+from grbalgos.rdf.sparql.syntax.source import Source
+from grbalgos.rdf.sparql.syntax.tree import parse_tree
+from grbalgos.rdf.terms import IRI
+
+__all__ = ["parse_query"]
+
+
+def parse_query(text: str, base: str | None = None) -> Query:
+    """The algebra of a query, whose relative IRIs resolve against `base`.
+
+    Examples
+    --------
+    >>> parse_query("SELECT * { ?s a ?class }").select.variables
+    ('s', 'class')
+    """
+    if not isinstance(text, str):
+        raise InputError(f"a query must be given as text, not {type(text).__name__}")
+    if base is not None and not is_absolute(IRI(base).value):
+        raise InputError(f"the base must be an absolute IRI, with a scheme, not {base!r}")
+    check_limit("query_length", len(text), f"the query has {len(text):,} characters")
+    source = Source(text)
+    return QueryRules(source, base).build(parse_tree(source))

@@ -1,0 +1,57 @@
+"""The walk that turns a parse tree into algebra. It keeps its own stack, so depth is no danger."""
+
+from collections.abc import Callable, Generator
+from inspect import isgeneratorfunction
+from itertools import count
+from typing import Any, TypeAlias, TypeVar
+
+from lark import Token, Tree
+
+from grbalgos.rdf.sparql.syntax.source import Source
+
+T = TypeVar("T")
+Node: TypeAlias = Tree[Any]
+Steps: TypeAlias = Generator[Any, Any, T]
+
+
+class Rules:
+    """Builds one query. A subclass has a method for each rule of the grammar, by its name.
+
+    A plain method is given its children built. A generator is given them as they were parsed, and
+    yields a child, or a list of them, to have it built: so it chooses their order and context.
+    """
+
+    def __init__(self, source: Source) -> None:
+        self.mistake = source.mistake
+        self.unsupported: str | None = None  # reported once the whole query is known to be valid
+        self._numbers = count(1)
+
+    def build(self, tree: Node) -> Any:
+        stack, value = [self._steps(tree)], None
+        while stack:
+            try:
+                stack.append(self._steps(stack[-1].send(value)))
+                value = None
+            except StopIteration as done:
+                stack.pop()
+                value = done.value
+        return value
+
+    def hidden_name(self, stem: str = "") -> str:
+        """A new name, which neither a variable nor a blank node's label can have."""
+        return f"_:{stem}#{next(self._numbers)}"
+
+    def _steps(self, node: Node | list[Any]) -> Steps[Any]:
+        if isinstance(node, list):
+            return _after_children(lambda *built: built, node)
+        rule = getattr(self, node.data)
+        if isgeneratorfunction(rule):
+            return rule(*node.children)
+        return _after_children(rule, node.children)
+
+
+def _after_children(rule: Callable[..., T], children: list[Node | Token | None]) -> Steps[T]:
+    built = []
+    for child in children:
+        built.append((yield child) if isinstance(child, Tree) else child)
+    return rule(*built)

@@ -1,0 +1,75 @@
+"""The rules for the prologue, IRIs and literals. Each term becomes its key."""
+
+import re
+
+from lark import Token
+
+from grbalgos.rdf.iris import is_absolute, resolve
+from grbalgos.rdf.sparql.syntax.rules import Rules
+from grbalgos.rdf.sparql.syntax.source import Source, shown
+from grbalgos.rdf.terms import RDF, XSD, literal_key
+
+_ESCAPED = dict(zip("tbnrf\"'\\", "\t\b\n\r\f\"'\\", strict=True))
+
+
+class TermRules(Rules):
+    def __init__(self, source: Source, base: str | None) -> None:
+        super().__init__(source)
+        self.base = base
+        self.prefixes: dict[str, str] = {}
+
+    def base_declaration(self, iri: Token) -> None:
+        self.base = self._absolute(iri)
+
+    def prefix_declaration(self, name: Token, iri: Token) -> None:
+        self.prefixes[name[:-1]] = self._absolute(iri)
+
+    def iri(self, token: Token) -> str:
+        if token.type == "IRIREF":
+            return f"<{self._absolute(token)}>"
+        prefix, _, local = token.partition(":")
+        if prefix not in self.prefixes:
+            name = shown(prefix)
+            cause = f"the prefix {name}: is not defined; expected PREFIX {name}: <…> before it"
+            raise self.mistake(cause, token)
+        return "<" + self.prefixes[prefix] + local.replace("\\", "") + ">"
+
+    def rdf_type(self) -> str:
+        return f"<{RDF}type>"
+
+    def nil(self) -> str:
+        return f"<{RDF}nil>"
+
+    def literal(self, string: Token, suffix: str | None = None) -> str:
+        if suffix is None:
+            return literal_key(self.unquoted(string))
+        if suffix.startswith("@"):
+            return literal_key(self.unquoted(string), language=suffix[1:])
+        return literal_key(self.unquoted(string), suffix[1:-1])
+
+    def number(self, lexical: str) -> str:
+        kind = "double" if "e" in lexical.lower() else "decimal" if "." in lexical else "integer"
+        return literal_key(lexical, XSD + kind)
+
+    def boolean(self, word: Token) -> str:
+        return literal_key(word.lower(), XSD + "boolean")
+
+    def unquoted(self, string: Token) -> str:
+        quotes = 3 if string.startswith(string[0] * 3) else 1
+
+        def unescape(escape: re.Match[str]) -> str:
+            if escape[1] not in _ESCAPED:
+                cause = f"\\{shown(escape[1])} is no escape; expected \\\\ for a backslash"
+                raise self.mistake(cause, (string.start_pos or 0) + quotes + escape.start())
+            return _ESCAPED[escape[1]]
+
+        return re.sub(r"\\(.)", unescape, string[quotes:-quotes])
+
+    def _absolute(self, token: Token) -> str:
+        iri = token[1:-1]
+        if self.base is not None:
+            return resolve(iri, self.base)
+        if not is_absolute(iri):
+            cause = f"{shown(token)} is a relative IRI; write it in full, or give a BASE or base="
+            raise self.mistake(cause, token)
+        return iri

@@ -1,0 +1,124 @@
+"""From tokens to a parse tree, or to an error that says what was expected."""
+
+import re
+from functools import cache
+from importlib.resources import files
+from itertools import takewhile
+from typing import Any
+
+from lark import Lark, Token, Tree, UnexpectedToken
+
+from grbalgos.errors import GraphError, UnsupportedError
+from grbalgos.rdf.sparql.syntax.source import Source, shown
+from grbalgos.rdf.sparql.syntax.tokens import Lexer
+
+_UPDATES = {"ADD", "CLEAR", "COPY", "CREATE", "DELETE", "DROP", "INSERT", "LOAD", "MOVE", "WITH"}
+_END = "the end of the query"
+
+_IRI = "IRIREF PREFIX_NAME PREFIXED_NAME"
+_LITERAL = "STRING INTEGER FRACTION SIGNED BOOLEAN"
+_CALL = f"FUNCTION AGGREGATE BOUND EXISTS NOT {_IRI}"
+# A phrase stands for its tokens where all of them may come. The first that fits takes them.
+_PHRASES = [
+    ("an expression", f"{_CALL} {_LITERAL} VARIABLE ( ! + -"),
+    ("an expression", f"{_CALL} {_LITERAL} VARIABLE ("),
+    ("a function call", _CALL),
+    ("an operator", "|| && = != < > <= >= IN NOT + - * / SIGNED"),
+    ("an operator", "|| && + - * / SIGNED"),
+    ("a triple pattern", f"{_IRI} {_LITERAL} VARIABLE BLANK ( [ }}"),
+    ("a variable or a term", f"{_IRI} {_LITERAL} VARIABLE BLANK ( ["),
+    ("a predicate", f"{_IRI} a VARIABLE ( ! ^"),
+    ("a predicate", f"{_IRI} a VARIABLE"),
+    ("a keyword such as FILTER", "FILTER OPTIONAL MINUS GRAPH SERVICE BIND VALUES {"),
+    ("an IRI", _IRI),
+    ("a literal", _LITERAL),
+    ("an IRI in <>", "IRIREF"),
+    ("a prefix such as ex:", "PREFIX_NAME"),
+    ("a variable", "VARIABLE"),
+    ("a string", "STRING"),
+    ("a whole number", "INTEGER"),
+    ("GROUP BY", "GROUP"),
+    ("ORDER BY", "ORDER"),
+    (_END, "$END"),
+]
+
+
+def parse_tree(source: Source) -> Tree[Token]:
+    grammar, lexer, _ = _grammar()
+    parser: Any = grammar.parse_interactive()
+    try:
+        for token in lexer.tokens(source.text):
+            parser.feed_token(token)
+        token = Token("$END", "", len(source.text.rstrip(" \t\r\n")))
+        return parser.feed_token(token)
+    except UnexpectedToken:
+        pass
+    raise _error_at(token, source)
+
+
+@cache
+def _grammar() -> tuple[Lark, Lexer, dict[str, str]]:
+    """The parser, its lexer, and the text of each keyword and sign by its name."""
+    rules = files(__package__).joinpath("grammar.lark").read_text("utf-8")
+    grammar = Lark(rules, parser="lalr", lexer="basic")
+    texts = {terminal.name: terminal.pattern.value for terminal in grammar.terminals}
+    return grammar, Lexer({text: name for name, text in texts.items()}), texts
+
+
+def _error_at(token: Token, source: Source) -> GraphError:
+    text, start = source.text, token.start_pos or 0
+    found = str(token)
+    if (found[:1].isalpha() and token.type not in _IRI.split()) or token.type == "UNKNOWN":
+        start, found = _word_at(text, start)
+    allowed = _allowed_at(text, start)
+    if "ASK" in allowed and found.upper() in _UPDATES:
+        return UnsupportedError(f"{found.upper()} starts an update, and only queries are supported")
+    if token.type == "UNKNOWN" and found in "\"'":
+        return source.mistake(f"expected a closing {found} for the string that starts here", start)
+    if found in ("<", "<=") and "IRIREF" in allowed:
+        cause = 'expected an IRI that ends with > and holds no space and none of <"{}|^`\\'
+        return source.mistake(cause, start)
+    found = f"'{shown(found)}'" if found else _END
+    return source.mistake(f"expected {_in_words(allowed)}, found {found}", start)
+
+
+def _word_at(text: str, index: int) -> tuple[int, str]:
+    """The whole word around `index`, and its start: `abc` is not the keyword `a` and then `bc`."""
+    word = re.match(r"\w*", text[index:])
+    if not word or not word[0]:
+        return index, text[index]
+    start = index
+    for token in _tokens_before(text, index)[::-1]:
+        if (token.start_pos or 0) + len(token) < start or not token.isidentifier():
+            break
+        start -= len(token)
+    return start, text[start:index] + word[0]
+
+
+def _tokens_before(text: str, index: int) -> list[Token]:
+    _, lexer, _ = _grammar()
+    return list(takewhile(lambda token: (token.start_pos or 0) < index, lexer.tokens(text)))
+
+
+def _allowed_at(text: str, index: int) -> set[str]:
+    """The tokens that may stand at `index`. A parser that failed has moved on, so start afresh."""
+    grammar, _, texts = _grammar()
+    parser: Any = grammar.parse_interactive()
+    for token in _tokens_before(text, index):
+        parser.feed_token(token)
+    return {texts.get(name, name) for name in parser.accepts()}
+
+
+def _in_words(allowed: set[str]) -> str:
+    if {"/", "|", "BLANK"} <= allowed:  # after a predicate, few want a longer path
+        allowed = allowed - set("/|*+?")
+    if "LANGUAGE" in allowed:  # or a tag, after a string
+        allowed = allowed - {"LANGUAGE", "^^"}
+    phrases = []
+    for phrase, tokens in _PHRASES:
+        if allowed.issuperset(tokens.split()):
+            allowed = allowed - (set(tokens.split()) - {"}"})
+            phrases.append(phrase)
+    signs = [f"'{token}'" for token in sorted(allowed) if not token.isupper()]
+    *others, last = signs + sorted(filter(str.isupper, allowed)) + phrases
+    return f"{', '.join(others)} or {last}" if others else last

@@ -2,35 +2,30 @@
 
 from collections.abc import Generator
 from contextlib import closing
-from itertools import chain, islice
+from itertools import islice
 
-import numpy as np
 import polars as pl
 from pyoxigraph import Quad, RdfFormat, parse
 
-from grbalgos._limits import check_limit
 from grbalgos.io.compression import ChunkStream, chunks_of, peek
 from grbalgos.io.encoding import Utf8Recoder, _transcode, _wide_encoding
-from grbalgos.io.source import PathLike, _whole_lines, open_bytes, read_blocks
+from grbalgos.io.source import PathLike, _whole_lines, open_bytes
 from grbalgos.rdf.loading.columns import keys_of
 from grbalgos.rdf.loading.encoder import Encoder
 from grbalgos.rdf.loading.faults import Faults, cause_of, unsupported, without_triple_terms
+from grbalgos.rdf.loading.json_text import json_text
 from grbalgos.rdf.loading.plain_xml import NO_LANGUAGE, PlainXml
 
 BATCH_QUADS = 2**15
 
-_NOT_JSON_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
-
 
 def read_document(encoder: Encoder, syntax: RdfFormat, base: str, faults: Faults) -> None:
     xml = PlainXml(faults.path) if syntax == RdfFormat.RDF_XML else None
-    text = _json_text if syntax == RdfFormat.JSON_LD else _turtle_text
+    text = json_text if syntax == RdfFormat.JSON_LD else _turtle_text
     # Only in Turtle is it safe to go on: TriG's parser, for one, forgets which graph it was in.
     resumes, stopped = syntax == RdfFormat.TURTLE, False
     with closing(xml.pieces() if xml else text(faults.path)) as chunks:
-        if (first := next(chunks, None)) is None:
-            return
-        stream = ChunkStream(chain([first], chunks))  # unbuffered, so that `xml.line` keeps pace
+        stream = ChunkStream(chunks)  # unbuffered, so that `xml.line` keeps pace
         parser = parse(stream, syntax, base_iri=base)  # type: ignore[arg-type]
         while not stopped:
             quads: list[Quad] = []
@@ -67,28 +62,3 @@ def _turtle_text(path: PathLike) -> Generator[bytes, None, None]:
             chunks = _transcode(chunks, encoding)
         for block in _whole_lines(chunks, path):
             yield without_triple_terms(recoder.recode(*block))
-
-
-def _json_text(path: PathLike) -> Generator[bytes, None, None]:
-    """The text, checked for depth, since the parser recurses. Nothing, if it is all blank."""
-    depth, blank = 0, b""
-    with closing(read_blocks(path, allow_controls=True)) as blocks:
-        for data, _ in blocks:
-            if data.isspace():
-                blank += b"\n" * data.count(b"\n")
-                continue
-            depths = depth + _bracket_depths(data)
-            deepest, depth = depths.max(), depths[-1]
-            check_limit("nesting", deepest, f"{path}: JSON nested {deepest:,} deep")
-            yield blank + data
-            blank = b""
-
-
-def _bracket_depths(lines: bytes) -> np.ndarray:
-    """The depth at the start, and after each bracket. No JSON string spans lines."""
-    unescaped = lines.replace(b"\\\\", b"").replace(b'\\"', b"")
-    marks = np.frombuffer(unescaped.translate(None, _NOT_JSON_STRUCTURE), np.uint8)
-    is_quote = marks == ord('"')
-    brackets = marks[~(is_quote | np.logical_xor.accumulate(is_quote))]
-    opens = (brackets == ord("[")) | (brackets == ord("{"))
-    return np.append(0, np.where(opens, 1, -1).cumsum())

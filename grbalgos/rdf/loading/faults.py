@@ -54,8 +54,8 @@ def unsupported(keys: pl.DataFrame) -> pl.Series:
     """For each row, the feature of RDF 1.2 that it needs, or null."""
     key = pl.col("object")
     directed = key.str.ends_with("--ltr") | key.str.ends_with("--rtl")
-    cause = pl.when(key.str.starts_with("<<")).then(pl.lit(_TRIPLE_TERM))
-    cause = cause.when(directed & key.str.starts_with('"')).then(pl.lit(_DIRECTION))
+    nested = pl.when(key.str.starts_with("<<")).then(pl.lit(_TRIPLE_TERM))
+    cause = nested.when(directed & key.str.starts_with('"')).then(pl.lit(_DIRECTION))
     return keys.select(cause=cause).to_series()
 
 

@@ -1,6 +1,9 @@
 """N-Triples and N-Quads. Plain lines are read column-wise; the parser judges all the others."""
 
 import re
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from functools import lru_cache, partial
 
@@ -32,6 +35,7 @@ _LOWEST_KIND = {
     "graph": _BLANK_KIND,
 }
 
+_BLOCKS_AHEAD = 2
 _NO_STATEMENT = r"^[ \t]*(?:#|$)"
 _STRING_COMMENT_OR_IRI = re.compile(r'"(?:[^"\\]|\\.)*+"?|#.*|<[^<>]*+>')
 _HAS_SCHEME = re.compile(r"<[A-Za-z][A-Za-z0-9+.\-]*:")
@@ -46,34 +50,30 @@ class LineReader:
 
     def read(self, syntax: RdfFormat, base: str, faults: Faults) -> None:
         with closing(read_blocks(faults.path, allow_controls=True)) as blocks:
-            for block in blocks:
-                self._encoder.add(self._read_block(block, syntax, base, faults))
+            for lines, codes in self._plain_blocks(blocks, syntax.supports_datasets):
+                keys = _parse_lines(_odd_lines(lines, codes["row"]), syntax, base, faults)
+                if keys is not None:
+                    parsed = self._encoder.encode(keys.drop("row")).with_columns(keys["row"])
+                    codes = pl.concat([codes, parsed]).sort("row")
+                self._encoder.add(codes)
         faults.tell("bad line{s}")
 
-    def _read_block(
-        self, block: Block, syntax: RdfFormat, base: str, faults: Faults
-    ) -> pl.DataFrame:
-        data = block.data
-        # Polars would unpack a block that starts as an archive does.
-        start = b"" if data.startswith((b"<", b"_", b"#")) else b" "
-        lines = pl.read_lines(start + data, row_index_name="row")
-        codes = self._plain_rows(lines, syntax.supports_datasets, b"\\" in data or b"\t" in data)
-        if codes.height < lines.height:
-            is_odd = np.ones(lines.height, bool)
-            is_odd[codes["row"].to_numpy()] = False
-            odd = lines.filter(is_odd).filter(~pl.col("line").str.contains(_NO_STATEMENT))
-            keys = _parse_lines(odd, block.first_line, syntax, base, faults)
-            if keys is not None:
-                parsed = self._encoder.encode(keys.drop("row")).with_columns(keys["row"])
-                codes = pl.concat([codes, parsed]).sort("row")
-        return codes.drop("row")
+    def _plain_blocks(
+        self, blocks: Iterator[Block], has_graphs: bool
+    ) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
+        """Each block's lines and plain rows. One block is encoded while the next is split."""
+        ahead: deque[tuple[pl.DataFrame, Future[pl.DataFrame]]] = deque()
+        with ThreadPoolExecutor(1) as worker:
+            for block in blocks:
+                lines, terms = _split_block(block, has_graphs)
+                ahead.append((lines, worker.submit(self._plain_rows, terms)))
+                if len(ahead) > _BLOCKS_AHEAD:
+                    lines, codes = ahead.popleft()
+                    yield lines, codes.result()
+        yield from ((lines, codes.result()) for lines, codes in ahead)
 
-    def _plain_rows(self, lines: pl.DataFrame, has_graphs: bool, sift: bool) -> pl.DataFrame:
-        """The codes of the lines that hold plain terms only, with their `row`."""
-        if sift:  # here and below: keep what is clearly no term out of the encoder's table
-            lines = lines.filter(~pl.col("line").str.contains(r"[\\\t]"))
-        terms = split_terms(lines["line"], has_graphs).with_columns(lines["row"])
-        terms = terms.filter(pl.col("object").is_not_null(), pl.col("predicate") != "")
+    def _plain_rows(self, terms: pl.DataFrame) -> pl.DataFrame:
+        """The codes of the rows that hold plain terms only."""
         codes = self._encoder.encode(terms.drop("row"))
         is_plain = np.ones(codes.height, bool)
         for column in codes:
@@ -94,6 +94,28 @@ class LineReader:
         return self._kinds.take(codes)
 
 
+def _split_block(block: Block, has_graphs: bool) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The lines, and the terms of those that may be plain. In both, `row` is the line's number."""
+    data = block.data
+    # Polars would unpack a block that starts as an archive does.
+    start = b"" if data.startswith((b"<", b"_", b"#", b"\n")) else b" "
+    row = pl.int_range(pl.len(), dtype=pl.Int64) + block.first_line
+    lines = likely = pl.read_lines(start + data).with_columns(row=row)
+    # What is clearly no term stays out of the encoder's table.
+    if b"\\" in data or b"\t" in data:
+        likely = lines.filter(~pl.col("line").str.contains(r"[\\\t]"))
+    terms = split_terms(likely["line"], has_graphs).with_columns(likely["row"])
+    return lines, terms.filter(pl.col("object").is_not_null(), pl.col("predicate") != "")
+
+
+def _odd_lines(lines: pl.DataFrame, plain_rows: pl.Series) -> pl.DataFrame:
+    if len(plain_rows) == lines.height:
+        return lines.clear()
+    is_odd = np.ones(lines.height, bool)
+    is_odd[plain_rows.to_numpy() - lines["row"][0]] = False
+    return lines.filter(is_odd, ~pl.col("line").str.contains(_NO_STATEMENT))
+
+
 def _classify(terms: pl.Series) -> np.ndarray:
     is_plain = terms.str.contains(_PLAIN_TERM).to_numpy()
     for datatype in _SPECIAL_DATATYPES:
@@ -107,7 +129,7 @@ def _classify(terms: pl.Series) -> np.ndarray:
 
 
 def _parse_lines(
-    lines: pl.DataFrame, first_line: int, syntax: RdfFormat, base: str, faults: Faults
+    lines: pl.DataFrame, syntax: RdfFormat, base: str, faults: Faults
 ) -> pl.DataFrame | None:
     """The keys of the good lines, with their `row`; None where there are none."""
     if lines.is_empty():
@@ -121,23 +143,23 @@ def _parse_lines(
     # After a fault the parser may run on into the next line, so it gets each line alone.
     quads, rows = [], []
     resolve = lru_cache(None)(partial(_resolve, base=base))
-    for row, line in lines.iter_rows():
+    for line, row in lines.iter_rows():
         try:
             absolute = _STRING_COMMENT_OR_IRI.sub(lambda token: resolve(token[0]), line)
             found = _parse(absolute, syntax)
             if "--" in line and found and (cause := unsupported(keys_of(found, True))[0]):
                 raise SyntaxError(cause)
         except SyntaxError as error:
-            faults.add(cause_of(error), first_line + row)
+            faults.add(cause_of(error), row)
             continue
         if absolute != line and faults.first_relative_line is None:
-            faults.first_relative_line = first_line + row
+            faults.first_relative_line = row
         quads += found
         rows += [row] * len(found)
     if not quads:
         return None
     return keys_of(quads, syntax.supports_datasets).with_columns(
-        row=pl.Series(rows, dtype=pl.UInt32)
+        row=pl.Series(rows, dtype=pl.Int64)
     )
 
 

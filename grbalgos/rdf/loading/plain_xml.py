@@ -8,6 +8,7 @@ import codecs
 import re
 from collections.abc import Generator
 from contextlib import closing
+from typing import NamedTuple
 from xml.parsers import expat
 
 from grbalgos._limits import check_limit
@@ -19,10 +20,16 @@ from grbalgos.io.source import FREE_EXPANSION_BYTES, PathLike, _whole_lines, ope
 NO_LANGUAGE = "x-no-language"  # stands in for xml:lang="", which the parser refuses
 
 _DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]*\sencoding\s*=\s*["'](?!utf|ucs)([\w.-]+)""", re.I)
-_REFERENCE = re.compile(r"&([^&;\s]+);")
+_LATE_DECLARATION = re.compile(rb"\A(\s+)(<\?xml\s[^>]*>)")  # not XML, but often pasted so
+_REFERENCE = re.compile(r"&([^#&;\s]+);")
 _SPECIAL = re.compile(r'[&<>"]')
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
 _FEED_BYTES = 2**16
+
+
+class _Entity(NamedTuple):
+    size: int
+    depth: int
 
 
 class PlainXml:
@@ -35,7 +42,8 @@ class PlainXml:
         self._text: list[str] = []
         self._depth = self._deepest = 0
         self._literal_depth: int | None = None  # of the element that holds an XML literal
-        self._entity_sizes: dict[str, int] = {}
+        self._entities = dict.fromkeys(("amp", "lt", "gt", "quot", "apos"), _Entity(1, 0))
+        self._early_uses = 0
         self._bytes_read = self._written = 0
         self._expat = parser = expat.ParserCreate("utf-8")
         parser.buffer_text = True
@@ -51,7 +59,8 @@ class PlainXml:
         is_blank = True
         with closing(_utf8_text(self._path)) as blocks:
             for data in blocks:
-                is_blank = is_blank and data.isspace()
+                if is_blank:
+                    data, is_blank = _LATE_DECLARATION.sub(rb"\2\1", data, 1), data.isspace()
                 for start in range(0, len(data), _FEED_BYTES):
                     yield from self._feed(data[start : start + _FEED_BYTES])
         if not is_blank:
@@ -112,9 +121,15 @@ class PlainXml:
         if value is None:
             self._refuse_external()
         elif not is_parameter:
-            inner = sum(self._entity_sizes.get(other, 0) for other in _REFERENCE.findall(value))
-            self._entity_sizes[name] = len(value) + inner
-            self._check_size(len(value) + inner)
+            used = [self._entities.get(other) for other in _REFERENCE.findall(value)]
+            size = len(value) + sum(entity.size for entity in used if entity)
+            depth = 1 + max((entity.depth for entity in used if entity), default=0)
+            self._entities[name] = _Entity(size, depth)
+            self._check_size(size)
+            # Expat recurses on entities. Each use of one that is yet to come may add a level.
+            self._early_uses += None in used
+            depth += self._early_uses
+            check_limit("nesting", depth, f"{self._place()}: XML entities nested {depth} deep")
 
     def _refuse_external(self, *_: object) -> int:
         cause = "an external XML entity or DTD, or a parameter entity; no other file is read"

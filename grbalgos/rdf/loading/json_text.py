@@ -1,0 +1,74 @@
+"""JSON-LD text, checked for the two depths on which the parser recurses: brackets and terms."""
+
+import json
+import re
+from collections.abc import Generator
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+
+from grbalgos._limits import check_limit, limits
+from grbalgos.io.source import PathLike, read_blocks
+
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
+_CONTEXT = "".join(rf"(?:{letter}|\\u00(?i:{ord(letter):x}))" for letter in "@context")
+_CONTEXT_KEY = re.compile(rf'"(?<!\\"){_CONTEXT}"\s*(?::\s*|\Z)')
+_DECODER = json.JSONDecoder(parse_int=float)
+
+
+def json_text(path: PathLike) -> Generator[bytes, None, None]:
+    """The text of `path`; an empty array, if it is all blank."""
+    depth, is_blank, open_context = 0, True, ""
+    with closing(read_blocks(path, allow_controls=True)) as blocks:
+        for data, _ in blocks:
+            is_blank = is_blank and data.isspace()
+            depths = depth + _bracket_depths(data)
+            deepest, depth = depths.max(), depths[-1]
+            check_limit("nesting", deepest, f"{path}: JSON nested {deepest:,} deep")
+            open_context = _check_contexts(open_context + data.decode(), path)
+            yield data
+    if is_blank:
+        yield b"[]"
+
+
+def _bracket_depths(lines: bytes) -> np.ndarray:
+    """The depth at the start, and after each bracket. No JSON string spans lines."""
+    unescaped = lines.replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE), np.uint8)
+    is_quote = marks == ord('"')
+    brackets = marks[~(is_quote | np.logical_xor.accumulate(is_quote))]
+    opens = (brackets == ord("[")) | (brackets == ord("{"))
+    return np.append(0, np.where(opens, 1, -1).cumsum())
+
+
+def _check_contexts(text: str, path: PathLike) -> str:
+    """Check each whole context, and return the text from the one that is still open, if any."""
+    end = 0
+    while key := _CONTEXT_KEY.search(text, end):
+        try:
+            context, end = _DECODER.raw_decode(text, key.end())
+        except json.JSONDecodeError:  # where it is wrong rather than open, the parser will say so
+            return text[key.start() :]
+        depth = _definition_depth(context)
+        check_limit(
+            "nesting", depth, f"{path}: JSON-LD terms defined {depth:,} deep or in a circle"
+        )
+    return ""
+
+
+def _definition_depth(context: Any) -> int:
+    """The longest chain of terms that are each defined by the next, counted just past the limit."""
+    if not isinstance(context, dict):
+        return max(map(_definition_depth, context), default=0) if isinstance(context, list) else 0
+    needs, inner = {}, 0
+    for term, definition in context.items():
+        parts = definition if isinstance(definition, dict) else {"@id": definition}
+        inner = max(inner, _definition_depth(parts.get("@context")))
+        names = {name for name in (term, *parts.values()) if isinstance(name, str)}
+        needs[term] = (names | {name.partition(":")[0] for name in names}) - {term}
+    depth = 0
+    while needs and depth <= limits.nesting:
+        needs = {term: names for term, names in needs.items() if not needs.keys().isdisjoint(names)}
+        depth += 1
+    return depth + inner

@@ -39,7 +39,7 @@ def lexical(keys: pl.Expr) -> pl.Expr:
     """An IRI's text, a blank node's label, or a literal's lexical form."""
     return (
         pl.when(is_literal(keys))
-        .then(keys.str.strip_suffix(_suffix(keys)).str.strip_prefix('"').str.strip_suffix('"'))
+        .then(keys.str.strip_suffix(suffix(keys)).str.strip_prefix('"').str.strip_suffix('"'))
         .when(is_iri(keys))
         .then(keys.str.strip_prefix("<").str.strip_suffix(">"))
         .otherwise(keys.str.strip_prefix("_:"))
@@ -48,23 +48,23 @@ def lexical(keys: pl.Expr) -> pl.Expr:
 
 def language(keys: pl.Expr) -> pl.Expr:
     """A literal's language tag; null for any term without one."""
-    suffix = _suffix(keys)
-    return pl.when(suffix.str.starts_with("@")).then(suffix.str.strip_prefix("@"))
+    tail = suffix(keys)
+    return pl.when(tail.str.starts_with("@")).then(tail.str.strip_prefix("@"))
 
 
 def datatype(keys: pl.Expr) -> pl.Expr:
     """The IRI of a literal's datatype, `xsd:string` and `rdf:langString` too; else null."""
-    suffix = _suffix(keys)
+    tail = suffix(keys)
     return (
-        pl.when(is_literal(keys) & (suffix == ""))
+        pl.when(is_literal(keys) & (tail == ""))
         .then(pl.lit(XSD + "string"))
-        .when(suffix.str.starts_with("@"))
+        .when(tail.str.starts_with("@"))
         .then(pl.lit(RDF + "langString"))
-        .when(suffix.str.starts_with("^"))
-        .then(suffix.str.strip_prefix("^^<").str.strip_suffix(">"))
+        .when(tail.str.starts_with("^"))
+        .then(tail.str.strip_prefix("^^<").str.strip_suffix(">"))
     )
 
 
-def _suffix(keys: pl.Expr) -> pl.Expr:
-    """What follows the last quote."""
+def suffix(keys: pl.Expr) -> pl.Expr:
+    """What follows the last quote of a literal."""
     return keys.str.split('"').list.last()

@@ -1,0 +1,186 @@
+"""GROUP BY and the set functions (SPARQL 1.1, section 18.5), in one pass of Polars."""
+
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from grbalgos.rdf.dictionary import ID
+from grbalgos.rdf.sparql.algebra import Aggregate, Grouping
+from grbalgos.rdf.sparql.context import Context
+from grbalgos.rdf.sparql.expressions import exact, numbers
+from grbalgos.rdf.sparql.expressions.columns import (
+    FALSE,
+    TRUE,
+    choose,
+    frame,
+    keep,
+    nulls,
+    once_each,
+    present,
+    spread,
+)
+from grbalgos.rdf.sparql.expressions.evaluation import compute, evaluate
+from grbalgos.rdf.sparql.expressions.numbers import Numbers
+from grbalgos.rdf.sparql.expressions.order import ranks
+from grbalgos.rdf.sparql.expressions.values import (
+    Ids,
+    Keys,
+    Numeric,
+    Terms,
+    Written,
+    constant,
+    integers,
+)
+from grbalgos.rdf.terms import key_of
+
+_OF_NOTHING = {"COUNT": key_of(0), "SUM": key_of(0), "AVG": key_of(0), "GROUP_CONCAT": key_of("")}
+
+# Reads an aggregate's ids from the table of groups.
+Finish = Callable[[pl.DataFrame], pl.Series]
+
+
+@dataclass
+class _Pass:
+    """The columns that one grouping reads, and the reductions that it makes of them."""
+
+    height: int
+    columns: list[pl.Series] = field(default_factory=list)
+    reductions: list[pl.Expr] = field(default_factory=list)
+
+    def column(self, values: pl.Series) -> pl.Expr:
+        name = f"column {len(self.columns)}"
+        self.columns.append(spread(values, self.height).alias(name))
+        return pl.col(name)
+
+    def reduce(self, reduction: pl.Expr) -> Callable[[pl.DataFrame], pl.Series]:
+        name = f"reduction {len(self.reductions)}"
+        self.reductions.append(reduction.alias(name))
+        return operator.itemgetter(name)
+
+    def any(self, mask: pl.Series) -> Callable[[pl.DataFrame], pl.Series]:
+        if mask.all() or not mask.any():
+            return lambda _: TRUE if mask.any() else FALSE
+        return self.reduce(self.column(mask).any())
+
+    def count(self, mask: pl.Series) -> Callable[[pl.DataFrame], pl.Series]:
+        return self.reduce(pl.len() if mask.all() else self.column(mask).sum())
+
+    def run(self, keys: list[pl.Series]) -> pl.DataFrame:
+        rows = pl.DataFrame([*keys, *self.columns] or None, height=self.height)
+        if not keys:
+            return rows.select(self.reductions) if self.reductions else pl.DataFrame(height=1)
+        names = [key.name for key in keys]
+        return rows.group_by(names).agg(self.reductions).sort(names)
+
+
+def group(table: pl.DataFrame, grouping: Grouping, context: Context) -> pl.DataFrame:
+    """One row for each group, with a column of ids for each key and each aggregate."""
+    solutions = table
+    for name, expression in grouping.keys:
+        table = table.with_columns(compute(expression, table, context).alias(name))
+    keys = [table[name] for name in dict(grouping.keys)]
+    one_pass = _Pass(table.height)
+    finishes = {
+        name: _plan(aggregate, table if aggregate.argument else solutions, keys, one_pass, context)
+        for name, aggregate in grouping.aggregates
+    }
+    groups = one_pass.run(keys)
+    columns = [groups[key.name] for key in keys]
+    for name, finish in finishes.items():
+        context.check_time()
+        columns.append(spread(finish(groups), groups.height).alias(name))
+    return pl.DataFrame(columns or None, height=groups.height)
+
+
+def _plan(
+    aggregate: Aggregate,
+    table: pl.DataFrame,
+    keys: list[pl.Series],
+    one_pass: _Pass,
+    context: Context,
+) -> Finish:
+    name, terms = aggregate.name, context.terms
+    value = evaluate(aggregate.argument or key_of(True), table, context)
+    if not table.height:
+        key = _OF_NOTHING.get(name)
+        return lambda _: constant(key).encode(terms) if key else nulls(ID)
+
+    counted = TRUE
+    if aggregate.distinct and name in _OF_NOTHING:
+        if aggregate.argument is None:
+            identity = [column for column in table if not column.name.startswith("_:")]
+        else:
+            identity = [value.ids if isinstance(value, Ids) else value.keys]
+        counted = _first_of_each([*keys, *identity], table.height)
+
+    if name == "COUNT":
+        count = one_pass.count(counted & value.bound)
+        return lambda groups: once_each(lambda n: integers(n).encode(terms), count(groups))
+    if name in ("SUM", "AVG"):
+        result = _sum(value.number, counted, one_pass, mean=name == "AVG")
+    elif name == "GROUP_CONCAT":
+        result = _concat(value, counted, one_pass, aggregate.separator)
+    else:
+        return _member(name, value, one_pass, context)
+    return lambda groups: result(groups).encode(terms)
+
+
+def _first_of_each(columns: list[pl.Series], height: int) -> pl.Series:
+    rows = frame(**{str(at): spread(c, height) for at, c in enumerate(columns or [TRUE])})
+    return rows.select(pl.struct(pl.all()).is_first_distinct()).to_series()
+
+
+def _sum(
+    number: Numbers, counted: pl.Series, one_pass: _Pass, *, mean: bool
+) -> Callable[[pl.DataFrame], Terms]:
+    addends, add = exact.summing(number.exact.where(counted), one_pass.height)
+    exact_sum = one_pass.reduce(add(one_pass.column(addends)))
+    failed, is_real = one_pass.any(~number.valid), one_pass.any(present(number.real))
+    is_decimal, is_double = one_pass.any(number.is_decimal), one_pass.any(number.is_double)
+    count, real_sum = one_pass.count(counted), None
+    if present(number.real).any():
+        real_sum = one_pass.reduce(one_pass.column(keep(counted, number.doubles)).sum())
+
+    def finish(groups: pl.DataFrame) -> Terms:
+        valid, double = ~failed(groups), is_double(groups)
+        exacts = exact.totals(exact_sum(groups), number.exact.scale).where(valid & ~is_real(groups))
+        reals = keep(valid & is_real(groups), real_sum(groups)) if real_sum else nulls(pl.Float64)
+        reals = choose(double, reals, numbers.to_single(reals))
+        total = Numbers(exacts, reals, is_decimal(groups), double)
+        if mean:
+            total = numbers.calculate(operator.truediv, total, integers(count(groups)).number)
+        return Numeric(total)
+
+    return finish
+
+
+def _concat(
+    value: Terms, counted: pl.Series, one_pass: _Pass, separator: str
+) -> Callable[[pl.DataFrame], Terms]:
+    failed = one_pass.any(~present(value.spelling))
+    joined = one_pass.reduce(one_pass.column(keep(counted, value.spelling)).str.join(separator))
+    return lambda groups: Written(keep(~failed(groups), joined(groups)))
+
+
+def _member(name: str, value: Terms, one_pass: _Pass, context: Context) -> Finish:
+    """MIN, MAX or SAMPLE: the term of one row of the group."""
+    height = one_pass.height
+    row = pl.int_range(height, dtype=pl.Int64, eager=True)
+    if name == "SAMPLE":
+        failed, score = one_pass.any(FALSE), (~value.bound).cast(pl.Int64)
+    else:
+        failed, score = one_pass.any(~value.bound), ranks(value).cast(pl.Int64)
+    # The least of `score * height + row` names the best row, and the first of those that tie.
+    best = one_pass.reduce(
+        one_pass.column(score * (-height if name == "MAX" else height) + row).min()
+    )
+
+    def finish(groups: pl.DataFrame) -> pl.Series:
+        rows = keep(~failed(groups), best(groups) % height)
+        if isinstance(value, Ids):
+            return spread(value.ids, height).gather(rows)
+        return Keys(spread(value.keys, height).gather(rows)).encode(context.terms)
+
+    return finish

@@ -1,0 +1,81 @@
+"""Polars series as operands: a series of length one stands for the same value in every row."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeAlias
+
+import polars as pl
+
+DataType: TypeAlias = pl.DataType | type[pl.DataType]
+
+TRUE, FALSE = pl.Series([True]), pl.Series([False])
+
+
+@cache
+def nulls(dtype: DataType) -> pl.Series:
+    return pl.Series([None], dtype=dtype)
+
+
+def all_null(column: pl.Series) -> bool:
+    return column.null_count() == len(column)
+
+
+def present(column: pl.Series) -> pl.Series:
+    if not column.null_count():
+        return TRUE
+    return FALSE if all_null(column) else column.is_not_null()
+
+
+def spread(column: pl.Series, height: int) -> pl.Series:
+    return column if len(column) == height else column.new_from_index(0, height)
+
+
+def frame(**columns: pl.Series) -> pl.DataFrame:
+    height = max(map(len, columns.values()))
+    return pl.DataFrame({name: spread(column, height) for name, column in columns.items()})
+
+
+def choose(mask: pl.Series, then: pl.Series, otherwise: pl.Series) -> pl.Series:
+    """`then` where `mask` is true, `otherwise` where it is false or null."""
+    if len(mask) == 1:
+        return then if mask[0] else otherwise
+    return then.zip_with(mask, otherwise)
+
+
+def keep(mask: pl.Series, column: pl.Series) -> pl.Series:
+    return choose(mask, column, nulls(column.dtype))
+
+
+def first(column: pl.Series, *others: pl.Series) -> pl.Series:
+    """In each row, the first value that is not null."""
+    for other in others:
+        column = choose(present(column), column, other)
+    return column
+
+
+def matching(text: pl.Series, pattern: str) -> pl.Series:
+    """The texts that match `pattern` as a whole."""
+    return text if all_null(text) else keep(text.str.contains(f"^(?:{pattern})$"), text)
+
+
+def once_each(function: Callable[[pl.Series], pl.Series], column: pl.Series) -> pl.Series:
+    """`function(column)`, computed from the distinct values."""
+    distinct = column.unique()
+    if 2 * len(distinct) > len(column):
+        return spread(function(column), len(column))
+    results = frame(value=distinct, result=function(distinct))
+    rows = column.to_frame("value")
+    return rows.join(results, "value", "left", nulls_equal=True, maintain_order="left")["result"]
+
+
+def map_distinct(function: Callable[..., Any], dtype: DataType, *columns: pl.Series) -> pl.Series:
+    """Call a Python function for each distinct row of `columns`. A null argument gives null."""
+    if any(map(all_null, columns)):
+        return nulls(dtype)
+    rows = frame(**{str(at): column for at, column in enumerate(columns)})
+    distinct = rows.drop_nulls().unique() if len(rows) > 1 else rows
+    results = pl.Series("result", [function(*row) for row in distinct.iter_rows()], dtype)
+    if len(rows) == 1:
+        return results
+    looked_up = rows.join(distinct.hstack([results]), rows.columns, "left", maintain_order="left")
+    return looked_up["result"]

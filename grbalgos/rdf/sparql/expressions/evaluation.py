@@ -1,0 +1,107 @@
+"""The value of an expression in every row of a table of solutions."""
+
+from collections.abc import Callable
+from weakref import WeakKeyDictionary
+
+import polars as pl
+
+from grbalgos.rdf.dictionary import ID, QueryTerms
+from grbalgos.rdf.sparql.algebra import Arithmetic, Call, Exists, Expression, Variable
+from grbalgos.rdf.sparql.context import Context
+from grbalgos.rdf.sparql.expressions import functions
+from grbalgos.rdf.sparql.expressions.columns import FALSE, all_null, first, nulls, once_each, spread
+from grbalgos.rdf.sparql.expressions.values import Booleans, Ids, Terms, constant
+
+_MANY_ROWS = 2000
+_SAMPLE_ROWS = 1000
+
+# For each run of a query: the mark of the solutions that last got a BNODE("name"), and that column.
+_last_named_nodes: WeakKeyDictionary[QueryTerms, tuple[str, pl.Series]] = WeakKeyDictionary()
+
+
+def holds(expression: Expression, table: pl.DataFrame, context: Context) -> pl.Series:
+    """The effective Boolean value in each row, an error being false."""
+    return _column(lambda value: first(value.truth, FALSE), _steps(expression), table, context)
+
+
+def compute(expression: Expression, table: pl.DataFrame, context: Context) -> pl.Series:
+    """The id of the value in each row; null for an error."""
+    steps, terms = _steps(expression), context.terms
+    if not any(isinstance(s, Call) and s.name == "BNODE" and s.arguments for s in steps):
+        return _column(lambda value: value.encode(terms), steps, table, context)
+    # A table that holds the nodes made last, row for row, has the same solutions, extended.
+    mark, made = _last_named_nodes.get(terms, ("", nulls(ID)))
+    if all_null(made) or not any(made.equals(column) for column in table):
+        mark = functions.new_mark()
+    ids = spread(_run(steps, table, context, mark).encode(terms), table.height)
+    if not all_null(ids):
+        _last_named_nodes[terms] = mark, ids
+    return ids
+
+
+def evaluate(expression: Expression, table: pl.DataFrame, context: Context) -> Terms:
+    return _run(_steps(expression), table, context)
+
+
+def _operands(node: Expression) -> tuple[Expression, ...]:
+    if isinstance(node, Arithmetic):
+        return node.first, *(operand for _, operand in node.rest)
+    return node.arguments if isinstance(node, Call) else ()
+
+
+def _steps(expression: Expression) -> list[Expression]:
+    """The nodes in postfix order, so that no depth of nesting needs recursion."""
+    steps, waiting = [], [expression]
+    while waiting:
+        steps.append(node := waiting.pop())
+        waiting.extend(_operands(node))
+        if isinstance(node, Call):
+            functions.check_supported(node)
+    return steps[::-1]
+
+
+def _run(steps: list[Expression], table: pl.DataFrame, context: Context, mark: str = "") -> Terms:
+    if not table.height:
+        return Ids(nulls(ID), context.terms)
+    scope = functions.Scope(context, table.height, mark or functions.new_mark())
+    variables: dict[str, Terms] = {}
+    stack: list[Terms] = []
+    for node in steps:
+        context.check_time()
+        if isinstance(node, str):
+            stack.append(constant(node))
+        elif isinstance(node, Variable):
+            ids = table.get_column(node.name, default=nulls(ID))
+            stack.append(variables.setdefault(node.name, Ids(ids, context.terms)))
+        elif isinstance(node, Exists):
+            stack.append(Booleans(context.exists(node.pattern, table)))
+        else:
+            start = len(stack) - len(_operands(node))
+            stack[start:] = [functions.apply(node, stack[start:], scope)]
+    return stack[0]
+
+
+def _column(
+    read: Callable[[Terms], pl.Series],
+    steps: list[Expression],
+    table: pl.DataFrame,
+    context: Context,
+) -> pl.Series:
+    """Read the value in each row. A function of one variable runs once for each of its terms."""
+    ids = _sole_input(steps, table) if table.height >= _MANY_ROWS else None
+    if ids is not None and _repeats(ids):
+        return once_each(lambda distinct: read(_run(steps, distinct.to_frame(), context)), ids)
+    return spread(read(_run(steps, table, context)), table.height)
+
+
+def _sole_input(steps: list[Expression], table: pl.DataFrame) -> pl.Series | None:
+    names = {node.name for node in steps if isinstance(node, Variable)}.intersection(table.columns)
+    calls = {node.name for node in steps if isinstance(node, Call)}
+    if len(names) != 1 or len(steps) == 1 or any(isinstance(node, Exists) for node in steps):
+        return None
+    return None if calls == {"BOUND"} or calls & functions.FRESH.keys() else table[names.pop()]
+
+
+def _repeats(ids: pl.Series) -> bool:
+    sample = ids.gather_every(len(ids) // _SAMPLE_ROWS)
+    return sample.n_unique() < 0.98 * len(sample)

@@ -1,0 +1,40 @@
+"""A term's form is what its key says besides its text.
+
+That is `<` for an IRI, `_` for a blank node, and for a literal all that follows the last quote:
+nothing, `@language` or `^^<datatype>`.
+"""
+
+from grbalgos.rdf.key_columns import INTEGER_TYPES
+from grbalgos.rdf.terms import XSD
+
+
+def xsd(name: str) -> str:
+    return f"^^<{XSD}{name}>"
+
+
+IRI, BLANK, STRING = "<", "_", ""
+BOOLEAN, INTEGER, DECIMAL = xsd("boolean"), xsd("integer"), xsd("decimal")
+FLOAT, DOUBLE = xsd("float"), xsd("double")
+DATE, DATE_TIME, DATE_TIME_STAMP = xsd("date"), xsd("dateTime"), xsd("dateTimeStamp")
+
+INTEGERS = {xsd(name): name for name in INTEGER_TYPES}
+NUMERIC = frozenset({*INTEGERS, DECIMAL, FLOAT, DOUBLE})
+TIMES = frozenset({DATE, DATE_TIME, DATE_TIME_STAMP})
+RESOURCES = frozenset({IRI, BLANK})
+
+
+def of_key(key: str) -> str:
+    return key.rpartition('"')[2] if key[0] == '"' else key[0]
+
+
+def brackets(form: str) -> tuple[str, str]:
+    """What stands before and after the text in a key."""
+    return {IRI: ("<", ">"), BLANK: ("_:", "")}.get(form, ('"', '"' + form))
+
+
+def is_tagged(form: str) -> bool:
+    return form.startswith("@")
+
+
+def is_text(form: str) -> bool:
+    return form == STRING or is_tagged(form)

@@ -1,0 +1,150 @@
+"""The operators and functions by name."""
+
+import operator
+import secrets
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from grbalgos.errors import UnsupportedError
+from grbalgos.rdf import key_columns
+from grbalgos.rdf.sparql.algebra import Arithmetic, Call
+from grbalgos.rdf.sparql.context import Context
+from grbalgos.rdf.sparql.expressions import (
+    comparison,
+    dates,
+    forms,
+    logic,
+    nodes,
+    numbers,
+    patterns,
+    strings,
+)
+from grbalgos.rdf.sparql.expressions.casts import CASTS
+from grbalgos.rdf.sparql.expressions.columns import keep, nulls
+from grbalgos.rdf.sparql.expressions.values import (
+    Booleans,
+    Constant,
+    Keys,
+    Numeric,
+    Terms,
+    Written,
+    integers,
+)
+from grbalgos.rdf.terms import key_of
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The rows of a call. Within those of one `solutions` mark, BNODE("a") is one node a row."""
+
+    context: Context
+    height: int
+    solutions: str
+
+
+_ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+
+_FUNCTIONS: dict[str, Callable[..., Terms]] = {
+    "||": logic.either,
+    "&&": logic.both,
+    "!": lambda a: Booleans(~a.truth),
+    "IF": logic.if_else,
+    "COALESCE": logic.coalesce,
+    "BOUND": lambda a: Booleans(a.bound),
+    "=": lambda a, b: Booleans(comparison.equal(a, b)),
+    "!=": lambda a, b: Booleans(~comparison.equal(a, b)),
+    "<": lambda a, b: Booleans(comparison.compare(operator.lt, a, b)),
+    ">": lambda a, b: Booleans(comparison.compare(operator.gt, a, b)),
+    "<=": lambda a, b: Booleans(comparison.compare(operator.le, a, b)),
+    ">=": lambda a, b: Booleans(comparison.compare(operator.ge, a, b)),
+    "IN": lambda *operands: Booleans(comparison.among(*operands)),
+    "NOT IN": lambda *operands: Booleans(~comparison.among(*operands)),
+    "SAMETERM": lambda a, b: Booleans(comparison.same_term(a, b)),
+    "ISIRI": partial(nodes.is_kind, key_columns.is_iri),
+    "ISBLANK": partial(nodes.is_kind, key_columns.is_blank),
+    "ISLITERAL": partial(nodes.is_kind, key_columns.is_literal),
+    "ISNUMERIC": lambda a: Booleans(keep(a.bound, a.number.valid)),
+    "STR": lambda a: Written(a.spelling),
+    "LANG": nodes.language,
+    "DATATYPE": nodes.datatype,
+    "STRLANG": nodes.with_language,
+    "STRDT": nodes.with_datatype,
+    "STRLEN": lambda a: integers(a.text.str.len_chars()),
+    "UCASE": lambda a: Written(a.text.str.to_uppercase(), a.form),
+    "LCASE": lambda a: Written(a.text.str.to_lowercase(), a.form),
+    "SUBSTR": strings.substring,
+    "STRSTARTS": strings.starts,
+    "STRENDS": strings.ends,
+    "CONTAINS": strings.contains,
+    "STRBEFORE": partial(strings.beside, after=False),
+    "STRAFTER": partial(strings.beside, after=True),
+    "ENCODE_FOR_URI": strings.encode_for_uri,
+    "CONCAT": strings.concat,
+    "LANGMATCHES": strings.language_matches,
+    "REGEX": patterns.matches,
+    **{
+        name: partial(strings.digest, name.lower())
+        for name in ("MD5", "SHA1", "SHA256", "SHA384", "SHA512")
+    },
+    "UNARY+": lambda a: Numeric(a.number),
+    "UNARY-": lambda a: Numeric(numbers.negate(a.number)),
+    "ABS": lambda a: Numeric(numbers.absolute(a.number)),
+    "ROUND": lambda a: Numeric(numbers.to_whole(a.number, "round")),
+    "CEIL": lambda a: Numeric(numbers.to_whole(a.number, "ceil")),
+    "FLOOR": lambda a: Numeric(numbers.to_whole(a.number, "floor")),
+    "YEAR": lambda a: integers(a.time.year),
+    "MONTH": lambda a: integers(a.time.month),
+    "DAY": lambda a: integers(a.time.day),
+    "HOURS": dates.hours,
+    "MINUTES": dates.minutes,
+    "SECONDS": dates.seconds,
+    "TIMEZONE": dates.timezone,
+    "TZ": lambda a: Written(a.time.zone),
+    **CASTS,
+}
+
+# Those whose value differs between rows with the same arguments.
+FRESH: dict[str, Callable[..., Terms]] = {
+    "RAND": lambda scope: Numeric(
+        numbers.of_reals(pl.Series(np.random.default_rng().random(scope.height)))
+    ),
+    "UUID": lambda scope: Written("urn:uuid:" + nodes.uuids(scope.height), forms.IRI),
+    "STRUUID": lambda scope: Written(nodes.uuids(scope.height)),
+    "BNODE": lambda scope, *name: nodes.blank_nodes(
+        scope.solutions if name else new_mark(), scope.height, *name
+    ),
+}
+
+_SCOPED: dict[str, Callable[..., Terms]] = {
+    "NOW": lambda scope: Constant(key_of(scope.context.now)),
+    "IRI": lambda scope, a: nodes.iri(scope.context.base, a),
+    "REPLACE": lambda scope, *operands: patterns.replace(scope.context.check_time, *operands),
+    **FRESH,
+}
+
+
+def new_mark() -> str:
+    return secrets.token_hex(8)
+
+
+def check_supported(call: Call) -> None:
+    if call.name not in _FUNCTIONS and call.name not in _SCOPED:
+        raise UnsupportedError(f"the function {call.name} is not supported")
+
+
+def apply(node: Call | Arithmetic, operands: list[Terms], scope: Scope) -> Terms:
+    if isinstance(node, Arithmetic):
+        result = operands[0].number
+        for (sign, _), operand in zip(node.rest, operands[1:], strict=True):
+            scope.context.check_time()
+            result = numbers.calculate(_ARITHMETIC[sign], result, operand.number)
+        return Numeric(result)
+    if node.name in _SCOPED:
+        return _SCOPED[node.name](scope, *operands)
+    if node.name in CASTS and len(operands) != 1:  # the grammar checks only the built-ins
+        return Keys(nulls(pl.String))
+    return _FUNCTIONS[node.name](*operands)

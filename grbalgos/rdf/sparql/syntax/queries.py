@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from lark import Token
+from lark import Token, Tree
 
 from grbalgos.errors import UnsupportedError
 from grbalgos.rdf.sparql import algebra as a
@@ -69,14 +69,15 @@ class QueryRules(PatternRules):
 
     def modifiers(self, *clauses: Node | None) -> Steps[a.Select]:
         """Those of a DESCRIBE that has no pattern."""
-        return (yield from self._solutions(a.Group(()), Node("modifiers", list(clauses))))
+        return (yield from self._solutions(a.Group(()), Tree("modifiers", list(clauses))))
 
     def _solutions(
         self, where: a.Group, modifiers: Node, projection: Node | None = None
     ) -> Steps[a.Select]:
         """Section 18.2.4: group, then HAVING, VALUES, the projection and the modifiers."""
         group_by, having, order_by, window, inline = modifiers.children
-        distinct, *items = projection.children if projection else [None]
+        distinct = projection is not None and projection.children[0] is not None
+        items = projection.children[1:] if projection else []
         (offset, limit), values = yield [window, inline]
         aggregates = Aggregates(self.hidden_name)
         keys: dict[str, a.Expression] = {}
@@ -132,7 +133,7 @@ class QueryRules(PatternRules):
             binds=tuple(binds),
             order=order,
             variables=tuple(dict.fromkeys(names)),
-            distinct=distinct is not None,
+            distinct=distinct,
             offset=offset,
             limit=limit,
         )

@@ -3,15 +3,21 @@
 from collections.abc import Callable, Generator
 from inspect import isgeneratorfunction
 from itertools import count
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeVar
 
-from lark import Token, Tree
+from lark import Tree
 
 from grbalgos.rdf.sparql.syntax.source import Source
 
 T = TypeVar("T")
-Node: TypeAlias = Tree[Any]
 Steps: TypeAlias = Generator[Any, Any, T]
+
+
+class Node(Protocol):
+    """A piece of the parse tree: its rule's name, and nodes, tokens or None for what is absent."""
+
+    data: str
+    children: list[Any]
 
 
 class Rules:
@@ -50,7 +56,7 @@ class Rules:
         return _after_children(rule, node.children)
 
 
-def _after_children(rule: Callable[..., T], children: list[Node | Token | None]) -> Steps[T]:
+def _after_children(rule: Callable[..., T], children: list[Any]) -> Steps[T]:
     built = []
     for child in children:
         built.append((yield child) if isinstance(child, Tree) else child)

@@ -86,8 +86,8 @@ class Solutions:
         size = writers.BATCH_ROWS
         return (self._keys(start, size) for start in range(0, len(self), size))
 
-    def _table(self) -> tuple[list[str], list[tuple[Any, ...]], str, int]:
-        head = writers.abridged(self._keys(0, HEAD_ROWS))
+    def _table(self, shown: int = HEAD_ROWS) -> tuple[list[str], list[tuple[Any, ...]], str, int]:
+        head = writers.abridged(self._keys(0, min(shown, len(self))))
         rows = head.rows() if head.width else [()] * head.height
         return self.variables, rows, f"Solutions: {counted(len(self), 'row')}", len(self)
 

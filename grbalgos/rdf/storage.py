@@ -73,8 +73,7 @@ def read_store(path: PathLike) -> Dataset:
         runs = [body.strings(lengths[start:end]) for start, end in _runs(lengths)]
         body.verify("its content")
         _require(not stream.read(1), "there are bytes after its end")
-        keys = pl.concat([pl.Series(dtype=pl.String), *runs], rechunk=True).alias("key")
-        _check_keys(keys)
+        keys = _checked_keys(pl.concat([pl.Series(dtype=pl.Binary), *runs], rechunk=True))
         _check_ids(columns, graph_names, keys)
     return Dataset(Dictionary(keys), pl.DataFrame(columns), tuple(graph_names.tolist()))
 
@@ -100,12 +99,10 @@ class _Reader:
         return np.frombuffer(self.take(4 * count), _UINT32).astype(np.uint32, copy=False)
 
     def strings(self, lengths: NDArray[np.uint32]) -> pl.Series:
-        """Null stands for bytes that are not UTF-8."""
         ends = lengths.cumsum(dtype=np.int64)
-        parts = pl.lit(self.take(int(ends[-1]))).bin.slice(
-            pl.Series(ends - lengths), pl.Series(lengths)
-        )
-        return pl.select(parts.cast(pl.String, strict=False)).to_series()
+        whole = pl.lit(pl.Series([self.take(int(ends[-1]))])).first()
+        spans = pl.DataFrame({"start": ends - lengths, "length": lengths})
+        return spans.select(whole.bin.slice(pl.col("start"), pl.col("length"))).to_series()
 
     def verify(self, what: str) -> None:
         expected = _WORD.pack(self._checksum)
@@ -137,12 +134,16 @@ def _runs(lengths: NDArray[Any]) -> Iterator[tuple[int, int]]:
     return pairwise([*np.flatnonzero(np.diff(piece, prepend=-1)).tolist(), len(lengths)])
 
 
-def _check_keys(keys: pl.Series) -> None:
-    _require(not keys.has_nulls(), "a key is not UTF-8")
+def _checked_keys(encoded: pl.Series) -> pl.Series:
+    try:
+        keys = encoded.cast(pl.String).alias("key")
+    except pl.exceptions.ComputeError:
+        raise _damaged("a key is not UTF-8") from None
     key = pl.col("key")
     is_term = key.str.contains(_KEY) & ~key.str.ends_with(f'"^^<{XSD}string>')
     _require(keys.to_frame().lazy().select(is_term.all()).collect().item(), "a key is no RDF term")
     _require((keys[:-1] < keys[1:]).all(), "the keys are not in order")
+    return keys
 
 
 def _check_ids(
@@ -174,4 +175,8 @@ def _ascend(columns: list[NDArray[np.uint32]]) -> bool:
 
 def _require(holds: object, otherwise: str) -> None:
     if not holds:
-        raise InputError(f"the saved store is damaged: {otherwise}")
+        raise _damaged(otherwise)
+
+
+def _damaged(cause: str) -> InputError:
+    return InputError(f"the saved store is damaged: {cause}")

@@ -217,7 +217,7 @@ def load(
     paths: PathLike | Iterable[PathLike],
     format: str | None = None,
     base: str | None = None,
-    named: Mapping[str, PathLike] | None = None,
+    named: Mapping[Any, PathLike] | None = None,
     on_error: str = "raise",
 ) -> Store:
     """Read RDF files, compressed or not, into one store.
@@ -228,7 +228,7 @@ def load(
         Files of N-Triples, N-Quads, Turtle, TriG, RDF/XML or JSON-LD. Blank nodes belong to
         their file.
     format : str, optional
-        The syntax of the files, such as `"nt"` or `"ttl"`. By default it is detected.
+        The syntax of the files, such as `"nt"` or `"ttl"`. By default each one's suffix tells.
     base : str, optional
         The IRI against which relative IRIs resolve. The default is each file's `file:` URI.
     named : mapping from IRI to path, optional

@@ -8,9 +8,9 @@ from argparse import Namespace
 from collections.abc import Sequence
 
 from grbalgos._limits import limits
-from grbalgos.cli.parser import UsageError, build_parser
+from grbalgos.cli.parser import UsageError, build_parser, given
 from grbalgos.display import printable
-from grbalgos.errors import GraphError
+from grbalgos.errors import GraphError, InputError
 
 __all__ = ["main"]
 
@@ -47,22 +47,43 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(arguments: Namespace) -> None:
     from graphblas.exceptions import OutOfMemory
 
-    from grbalgos.cli import commands, output
-
     for name, value in arguments.limit:
         setattr(limits, name, value)
+    for path in filter(None, given(arguments, "output", "result", "save").values()):
+        _check_target(path)
     try:
-        report = getattr(commands, arguments.command)(arguments)
-        if arguments.output:
-            output.save(report, arguments.output, exact=arguments.exact)
+        text = _carry_out(arguments)
     except OutOfMemory:
         raise MemoryError from None
     try:
-        print(output.as_text(report, arguments.top), flush=True)
+        print(text, flush=True)
     except OSError:
         # Drop what is buffered, or Python would try again at exit and print a traceback.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         raise
+
+
+def _check_target(path: str | os.PathLike[str]) -> None:
+    from grbalgos.io.source import as_path
+
+    target = as_path(path)
+    if not target.parent.is_dir():
+        raise InputError("cannot be written: its folder does not exist", path)
+    if target.is_dir():
+        raise InputError("cannot be written: it is a folder", path)
+
+
+def _carry_out(arguments: Namespace) -> str:
+    if arguments.command == "query":
+        from grbalgos.cli import query
+
+        return query.run(arguments)
+    from grbalgos.cli import commands, output
+
+    report = getattr(commands, arguments.command)(arguments)
+    if arguments.output:
+        output.save(report.frame, arguments.output, arguments.exact)
+    return output.as_text(report, arguments.top)
 
 
 def _say(kind: str, message: object) -> None:

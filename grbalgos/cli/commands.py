@@ -1,23 +1,22 @@
-"""The subcommands: each turns its parsed arguments into a `Report`."""
+"""The subcommands on graphs and matrices: each turns its parsed arguments into a `Report`."""
 
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import polars as pl
 
 import grbalgos as ga
 from grbalgos.cli import vertices
 from grbalgos.cli.output import Report
-from grbalgos.cli.parser import READER_OPTIONS
+from grbalgos.cli.parser import READER_OPTIONS, given
 from grbalgos.io.source import read_text
 
 
 def triangles(arguments: Namespace) -> Report:
     graph = _read_graph(arguments)
     if "per" not in arguments:
-        count = ga.triangle_count(graph, **_given(arguments, "method"))
+        count = ga.triangle_count(graph, **given(arguments, "method"))
         totals = {"vertices": graph.num_vertices, "edges": graph.num_edges, "triangles": count}
         return Report(pl.DataFrame([totals]), f"Triangles of {arguments.file}")
     if arguments.per == "vertex":
@@ -29,8 +28,8 @@ def triangles(arguments: Namespace) -> Report:
 
 def pagerank(arguments: Namespace) -> Report:
     graph = _read_graph(arguments)
-    options = _given(arguments, "damping", "tol", "max_iter", "weighted", "method")
-    for name, items in _given(arguments, "personalization", "dangling", "start").items():
+    options = given(arguments, "damping", "tol", "max_iter", "weighted", "method")
+    for name, items in given(arguments, "personalization", "dangling", "start").items():
         options[name] = vertices.weights(graph, items)
     ranks = ga.pagerank(graph, **options)
     caption = f"PageRank of {arguments.file}, after iteration {ranks.iterations}"
@@ -41,7 +40,7 @@ def bfs(arguments: Namespace) -> Report:
     graph = _read_graph(arguments)
     sources = [vertices.label(graph, text) for text in arguments.sources]
     parents = "parents" in arguments or "path_to" in arguments
-    search = ga.bfs(graph, sources, parents, **_given(arguments, "max_depth", "direction"))
+    search = ga.bfs(graph, sources, parents, **given(arguments, "max_depth", "direction"))
     reached = f"{len(search.levels):,} of {graph.num_vertices:,} vertices reached"
     caption = f"Search of {arguments.file}: {reached}"
     if "steps" in arguments:
@@ -69,12 +68,8 @@ def program(arguments: Namespace) -> Report:
     return Report(pl.DataFrame(rows, header, orient="row"), caption, len(rows))
 
 
-def _given(arguments: Namespace, *names: str) -> dict[str, Any]:
-    return {name: getattr(arguments, name) for name in names if name in arguments}
-
-
 def _read_graph(arguments: Namespace) -> ga.Graph:
-    return ga.read_graph(arguments.file, **_given(arguments, *READER_OPTIONS))
+    return ga.read_graph(arguments.file, **given(arguments, *READER_OPTIONS))
 
 
 def _highest_first(frame: pl.DataFrame) -> pl.DataFrame:

@@ -10,6 +10,8 @@ import polars as pl
 from grbalgos.display import text_table
 from grbalgos.io.atomic import write_atomically
 
+SHOWN_ROWS = 20
+
 # A spreadsheet runs a cell that starts so, in ASCII or full-width signs, unless it is a number.
 _FORMULA = r"^(?:[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])"
 _NUMBER = r"^[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?$"
@@ -21,7 +23,7 @@ class Report:
 
     frame: pl.DataFrame
     caption: str
-    shown: int = 20
+    shown: int = SHOWN_ROWS
 
 
 def as_text(report: Report, top: int | None) -> str:
@@ -30,19 +32,24 @@ def as_text(report: Report, top: int | None) -> str:
     return text_table(frame.columns, head.rows(), report.caption, total=frame.height)
 
 
-def save(report: Report, path: Path, exact: bool) -> None:
-    frame = report.frame
+def save(frame: pl.DataFrame, path: Path, exact: bool) -> None:
     with write_atomically(path) as file:
         match path.suffix.lower():
             case ".csv":
-                (frame if exact else _without_formulas(frame)).write_csv(file)
+                (frame if exact else without_formulas(frame)).write_csv(file)
             case ".json":
-                frame.write_json(cast(IOBase, file))
+                _for_json(frame).write_json(cast(IOBase, file))
             case ".parquet":
                 frame.write_parquet(file)
 
 
-def _without_formulas(frame: pl.DataFrame) -> pl.DataFrame:
+def _for_json(frame: pl.DataFrame) -> pl.DataFrame:
+    """JSON has no NaN or infinity, and Polars would write null, so such a column becomes text."""
+    unfit = (c for c in frame if c.dtype.is_float() and not c.is_finite().all())
+    return frame.with_columns(column.cast(pl.String) for column in unfit)
+
+
+def without_formulas(frame: pl.DataFrame) -> pl.DataFrame:
     text = pl.col(pl.String)
     is_formula = text.str.contains(_FORMULA) & ~text.str.contains(_NUMBER)
     return frame.with_columns(pl.when(is_formula).then("'" + text).otherwise(text).name.keep())

@@ -1,17 +1,21 @@
-"""The command's arguments. Each subcommand runs the function of its name in `commands`.
+"""The command's arguments. `query` has its module; the others run their function in `commands`.
 
 An option that is not given is absent from the parsed arguments, so the library's default holds.
 """
 
-from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, BooleanOptionalAction
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
+from contextlib import suppress
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from grbalgos import __version__
 from grbalgos._limits import Limits
 
-OUTPUT_SUFFIXES = (".csv", ".json", ".parquet")
+TABLE_SUFFIXES = (".csv", ".json", ".parquet")
+QUERY_SUFFIXES = (*TABLE_SUFFIXES, ".tsv", ".srj", ".srx", ".xml", ".nt")
+LOAD_OPTIONS = ("format", "base", "named", "on_error")
 READER_OPTIONS = ("directed", "format", "source", "target", "weight", "header", "duplicates")
 _DUPLICATES = ("last", "sum", "min", "max")
 _LIMIT_NAMES = [field.name for field in fields(Limits)]
@@ -37,6 +41,7 @@ def build_parser() -> ArgumentParser:
         ("pagerank", "rank vertices by PageRank", _pagerank),
         ("bfs", "search breadth first", _bfs),
         ("program", "run an RDF matrix program and print its trace", _program),
+        ("query", "answer a SPARQL query on RDF files or a saved store", _query),
     ]:
         command = subcommands.add_parser(
             name,
@@ -46,8 +51,12 @@ def build_parser() -> ArgumentParser:
             allow_abbrev=False,  # so that a new flag never breaks a script
         )
         add_arguments(command)
-        _add_common(command)
+        _add_common(command, QUERY_SUFFIXES if name == "query" else TABLE_SUFFIXES)
     return parser
+
+
+def given(arguments: Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in names if name in arguments}
 
 
 def _triangles(command: ArgumentParser) -> None:
@@ -109,6 +118,39 @@ def _program(command: ArgumentParser) -> None:
     )
 
 
+def _query(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("data", nargs="*", default=[], metavar="DATA", help="RDF files, or one saved store")
+    add("--query", "-q", metavar="FILE_OR_TEXT", help="the SPARQL query")
+    add("--explain", action="store_true", help="print the chain of products, in place of the rows")
+    add(
+        "--bind",
+        type=_binding,
+        action="append",
+        metavar="NAME=TERM",
+        help='give a variable a value, written as in SPARQL: <IRI>, prefix:name, 42 or "text"',
+    )
+    add("--timeout", type=_seconds, metavar="SECONDS", help="fail if the query takes longer")
+    add(
+        "--max-rows",
+        type=_row_limit,
+        metavar="N",
+        help="fail if a table would have more rows; 'none' for no limit",
+    )
+    add("--save", metavar="STORE", help="save the data as a store, which opens faster")
+    add = command.add_argument_group("reading the data").add_argument
+    add("--format", help="nt, nq, ttl, trig, rdf or jsonld (default: by the suffix)")
+    add("--base", metavar="IRI", help="resolves relative IRIs in the data and in the query")
+    add(
+        "--named",
+        nargs=2,
+        action="append",
+        metavar=("IRI", "FILE"),
+        help="read FILE into the named graph IRI",
+    )
+    add("--on-error", choices=("raise", "skip"), help="fail at a bad statement, or leave it out")
+
+
 def _add_graph(command: ArgumentParser) -> None:
     command.add_argument(
         "file", metavar="FILE", help="a table of edges, or a Matrix Market, METIS or .bel file"
@@ -125,16 +167,16 @@ def _add_graph(command: ArgumentParser) -> None:
     add("--duplicates", choices=_DUPLICATES, help="the weight of an edge that is repeated")
 
 
-def _add_common(command: ArgumentParser) -> None:
+def _add_common(command: ArgumentParser, suffixes: tuple[str, ...]) -> None:
     add = command.add_argument_group("output and limits").add_argument
     add("--top", type=_count, default=None, metavar="K", help="print the first K rows")
     add(
         "--output",
         "-o",
-        type=_output,
+        type=partial(_output, suffixes),
         default=None,
         metavar="FILE",
-        help=f"write every row, whatever --top says ({', '.join(OUTPUT_SUFFIXES)})",
+        help=f"write every row, whatever --top says ({', '.join(suffixes)})",
     )
     add(
         "--exact",
@@ -158,14 +200,32 @@ def _count(text: str) -> int:
     return int(text)
 
 
+def _row_limit(text: str) -> int | None:
+    return None if text.lower() == "none" else _count(text.replace(",", ""))
+
+
+def _seconds(text: str) -> float:
+    with suppress(ValueError):
+        if float(text) > 0:
+            return float(text)
+    raise ArgumentTypeError(f"expected a number of seconds above 0, not {text!r}")
+
+
+def _binding(text: str) -> tuple[str, str]:
+    name, equals, term = text.partition("=")
+    if not (name and equals):
+        raise ArgumentTypeError(f"expected NAME=TERM, not {text!r}")
+    return name, term
+
+
 def _column(text: str) -> int | str:
     return int(text) if text.isdecimal() else text
 
 
-def _output(text: str) -> Path:
+def _output(suffixes: tuple[str, ...], text: str) -> Path:
     path = Path(text).expanduser()
-    if path.suffix.lower() not in OUTPUT_SUFFIXES:
-        raise ArgumentTypeError(f"{text!r} must end in one of {', '.join(OUTPUT_SUFFIXES)}")
+    if path.suffix.lower() not in suffixes:
+        raise ArgumentTypeError(f"{text!r} must end in one of {', '.join(suffixes)}")
     return path
 
 

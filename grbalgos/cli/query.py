@@ -1,0 +1,174 @@
+"""The `query` subcommand. Whatever can be checked without the data is checked before loading."""
+
+import os
+import re
+from argparse import Namespace
+from collections.abc import Iterable
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from grbalgos import rdf
+from grbalgos.cli import output
+from grbalgos.cli.parser import LOAD_OPTIONS, UsageError, given
+from grbalgos.display import counted, printable, text_table
+from grbalgos.errors import InputError, QuerySyntaxError
+from grbalgos.io.atomic import write_atomically
+from grbalgos.io.source import as_path, located, read_text
+from grbalgos.rdf import storage, writers
+from grbalgos.rdf.dictionary import Dictionary, QueryTerms
+from grbalgos.rdf.frames import plain_text
+from grbalgos.rdf.sparql import algebra
+from grbalgos.rdf.sparql.syntax import parse_query
+from grbalgos.rdf.terms import Term, key_of, term_of
+
+Answer = rdf.Solutions | bool | rdf.Store
+
+_W3C_FORMATS = {".srj": "json", ".srx": "xml", ".xml": "xml", ".csv": "csv", ".tsv": "tsv"}
+# A brace or an IRI; else a keyword and more words, of which the last has no file's suffix.
+_QUERY_TEXT = re.compile(
+    r"[{<\n]|^\s*(?:select|ask|construct|describe|prefix|base)\s(?!.*\.\w+$)", re.IGNORECASE
+)
+
+
+def run(arguments: Namespace) -> str:
+    """Carry out the subcommand, and return the text to print."""
+    _check_arguments(arguments)
+    if "query" not in arguments:
+        return printable(f"{_read_store(arguments)._summary()}, saved as {arguments.save}")
+    text, options = _read_query(arguments)
+    store = _read_store(arguments)
+    if arguments.output or "explain" not in arguments:
+        answer = store.query(text, **options)
+        if arguments.output:
+            _write(answer, arguments.output, arguments.exact)
+    if "explain" in arguments:
+        return "\n".join(map(printable, store.explain(text, **options).split("\n")))
+    return _as_text(answer, output.SHOWN_ROWS if arguments.top is None else arguments.top)
+
+
+def _check_arguments(arguments: Namespace) -> None:
+    inputs = [*arguments.data, *(path for _, path in getattr(arguments, "named", []))]
+    if not inputs:
+        raise UsageError("no DATA is given; see 'grbalgos query --help'")
+    needs_query = arguments.output or given(arguments, "explain", "bind", "timeout", "max_rows")
+    if "query" not in arguments and (needs_query or "save" not in arguments):
+        raise UsageError("--query is needed, unless --save is all to do")
+    for target in filter(None, (arguments.output, getattr(arguments, "save", None))):
+        if any(as_path(target).resolve() == as_path(path).resolve() for path in inputs):
+            raise UsageError(f"{target} is DATA, and would be overwritten")
+
+
+def _read_query(arguments: Namespace) -> tuple[str, dict[str, Any]]:
+    """The query's text, and the other arguments of `Store.query`."""
+    source, options = arguments.query, given(arguments, "base", "timeout", "max_rows")
+    if os.path.lexists(source) or not _QUERY_TEXT.search(source):
+        text = _read_query_file(source)
+        options.setdefault("base", as_path(source).absolute().as_uri())
+    else:
+        text, source = source, "--query"
+    with located(source):
+        query = parse_query(text, options.get("base"))
+    is_ntriples = arguments.output and arguments.output.suffix.lower() == ".nt"
+    if is_ntriples and query.form in ("SELECT", "ASK"):
+        raise UsageError(f"a .nt file holds triples, which {query.form} does not give")
+    if "bind" in arguments:
+        bindings = _mapping("--bind", ((name.lstrip("?$"), term) for name, term in arguments.bind))
+        options["bindings"] = {name: _term(term, query) for name, term in bindings.items()}
+    return text, options
+
+
+def _read_query_file(name: str) -> str:
+    path = as_path(name)
+    if not os.path.lexists(path):
+        others = [other.name for other in path.parent.glob("*")]
+        alike = get_close_matches(path.name, others, 1, cutoff=0.8)
+        hint = f"; did you mean {path.with_name(alike[0])}?" if alike else ""
+        raise InputError(f"no such file, nor is this the text of a query{hint}", name)
+    return read_text(name, allow_controls=True)
+
+
+def _term(text: str, query: algebra.Query) -> Term:
+    """The one term that `text` spells in SPARQL, with the base and the prefixes of `query`."""
+    if text.startswith("_:"):
+        return rdf.BlankNode(text[2:])
+    prologue = "".join(f"PREFIX {name}: <{iri}> " for name, iri in query.prefixes)
+    try:
+        values = parse_query(
+            f"{prologue} ASK {{}} VALUES ?v {{ {text} }}", query.base
+        ).select.values
+    except QuerySyntaxError:
+        values = None
+    match values:
+        case algebra.Values(rows=((str(key),),)):
+            return term_of(key)
+    raise UsageError(
+        f"--bind: {text!r} is not one term; write <IRI>, a name with one of the query's prefixes, "
+        'a number, or "text" with its quotes'
+    )
+
+
+def _mapping(flag: str, pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for name, value in pairs:
+        if name in found:
+            raise UsageError(f"{flag} is given {name!r} twice")
+        found[name] = value
+    return found
+
+
+def _read_store(arguments: Namespace) -> rdf.Store:
+    options = given(arguments, *LOAD_OPTIONS)
+    if saved := next(filter(storage.is_saved_store, arguments.data), None):
+        if len(arguments.data) > 1 or options.keys() - {"base"}:
+            raise UsageError(f"{saved} is a saved store: it takes no other DATA or flag of loading")
+        store = rdf.open(saved)
+    else:
+        options["named"] = _mapping("--named", options.get("named", ()))
+        store = rdf.load(arguments.data, **options)
+    if "save" in arguments:
+        store.save(arguments.save)
+    return store
+
+
+def _as_rows(answer: Answer) -> rdf.Solutions:
+    if isinstance(answer, rdf.Store):
+        triples = answer._dataset.quads.select("subject", "predicate", "object")
+        return rdf.Solutions(triples, QueryTerms(answer._dataset.terms))
+    if isinstance(answer, bool):
+        terms = QueryTerms(Dictionary(pl.Series(dtype=pl.String)))
+        return rdf.Solutions(terms.encode(pl.Series([key_of(answer)])).to_frame("answer"), terms)
+    return answer
+
+
+def _as_text(answer: Answer, top: int) -> str:
+    if isinstance(answer, bool):
+        return str(answer).lower()
+    header, rows, _, total = _as_rows(answer)._table(top)
+    caption = counted(total, "triple" if isinstance(answer, rdf.Store) else "row")
+    return text_table(header, rows, caption, total)
+
+
+def _write(answer: Answer, path: Path, exact: bool) -> None:
+    suffix, rows = path.suffix.lower(), _as_rows(answer)
+    pieces: Iterable[str]
+    if isinstance(answer, rdf.Store) and suffix == ".nt":
+        pieces = writers.dataset_text(answer._dataset, "nt")
+    elif (format := _W3C_FORMATS.get(suffix)) is None:
+        output.save(rows.to_frame(), path, exact)
+        return
+    elif isinstance(answer, bool) and format in ("json", "xml"):
+        pieces = [writers.boolean_result(answer, format)]
+    else:
+        batches = rows._batches() if exact or format != "csv" else map(_guarded, rows._batches())
+        pieces = writers.RESULT_FORMATS[format](rows.variables, batches)
+    with write_atomically(path) as file:
+        file.writelines(piece.encode() for piece in pieces)
+
+
+def _guarded(keys: pl.DataFrame) -> pl.DataFrame:
+    """Each term as the simple literal of its text, which no spreadsheet would run."""
+    texts = keys.with_columns(plain_text(pl.col(name)).alias(name) for name in keys.columns)
+    return output.without_formulas(texts).with_columns(('"' + pl.all() + '"').name.keep())

@@ -3,7 +3,6 @@
 import struct
 import zlib
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -21,6 +20,7 @@ MAGIC = b"\x89GRBRDF\n"
 VERSION = 1
 PIECE_BYTES = 2**23
 
+_TRUSTED_BYTES = 2**30  # the most that is set aside on the header's word alone
 _UINT32 = np.dtype("<u4")
 _WORD = struct.Struct("<I")
 _COUNTS = struct.Struct("<4Q")  # terms, quads, named graphs, bytes of keys
@@ -86,14 +86,11 @@ class _Reader:
         self._checksum = checksum
 
     def take(self, size: int) -> bytes:
-        pieces = []
-        while size:  # in pieces, so that memory follows the file and not what it declares
-            if not (piece := self._stream.read(min(size, PIECE_BYTES))):
-                raise InputError("the saved store is cut short")
-            self._checksum = zlib.crc32(piece, self._checksum)
-            pieces.append(piece)
-            size -= len(piece)
-        return b"".join(pieces)
+        data = self._stream.read(min(size, _TRUSTED_BYTES))
+        if len(data) < min(size, _TRUSTED_BYTES):
+            raise InputError("the saved store is cut short")
+        self._checksum = zlib.crc32(data, self._checksum)
+        return data if len(data) == size else data + self.take(size - len(data))
 
     def integers(self, count: int) -> NDArray[np.uint32]:
         return np.frombuffer(self.take(4 * count), _UINT32).astype(np.uint32, copy=False)
@@ -130,8 +127,12 @@ def _read_header(stream: BinaryIO) -> tuple[int, ...]:
 
 def _runs(lengths: NDArray[Any]) -> Iterator[tuple[int, int]]:
     """Consecutive keys of about `PIECE_BYTES` in all, since one Polars string is limited."""
-    piece = (lengths.cumsum(dtype=np.int64) - lengths) // PIECE_BYTES
-    return pairwise([*np.flatnonzero(np.diff(piece, prepend=-1)).tolist(), len(lengths)])
+    ends = lengths.cumsum(dtype=np.int64)
+    start = 0
+    while start < len(ends):
+        end = int(ends.searchsorted(ends[start] + PIECE_BYTES))
+        yield start, end
+        start = end
 
 
 def _checked_keys(encoded: pl.Series) -> pl.Series:

@@ -64,6 +64,7 @@ def test_any_text_survives_in_the_documented_layout(texts, piece_bytes):
     data = packed([*literals, b"<urn:a>"], [(DEFAULT, iri, iri, o) for o in range(iri)])
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(storage, "PIECE_BYTES", piece_bytes)
+        patch.setattr(storage, "_TRUSTED_BYTES", 16 * piece_bytes)
         store = opened(data)
         assert {store.term(number + 1).value for number in range(iri)} == texts
         assert saved(store) == data

@@ -64,15 +64,17 @@ def with_zeros(C: Matrix, pattern: Matrix) -> Matrix:
 
 SKEW = 4.0  # order by degree where an edge's end has this many times the mean degree
 FEW_ENTRIES = 20_000  # below this, ordering costs more than it can save
+SHORT_ROWS = 4
 TILE_BYTES = 2**23  # a bitmap small enough to stay in the cache
 SLOTS_PER_EDGE = 1000  # clearing this many bitmap slots costs what a bitmap saves on one edge
 
 
 def count_tuned(graph: Adjacency) -> int:
     L, rank = _oriented(graph)
-    if rank is None:
-        return total(masked_product(L, L))  # C<L> = L +.* L meets each triangle once
-    return _count_by_hubs(L)
+    if rank is not None:
+        return _count_by_hubs(L)
+    # C<L> = L +.* L meets each triangle once too, and is quicker unless the rows are very short.
+    return total(intersections(L) if L.nvals < SHORT_ROWS * L.nrows else masked_product(L, L))
 
 
 def per_vertex(graph: Adjacency) -> Vector:

@@ -24,6 +24,7 @@ def tunings():
     return st.fixed_dictionaries(
         {
             "FEW_ENTRIES": st.just(0),
+            "SHORT_ROWS": st.sampled_from([0, 4]),
             "SKEW": st.sampled_from([0, 0, 1.2, 100]),
             "TILE_BYTES": st.sampled_from([1, 9, 40, 1000]),
             "SLOTS_PER_EDGE": st.sampled_from([1000, 2, 0]),

@@ -4,7 +4,7 @@
                ?x = rows(M), ?y = columns(M)     each shrinks the candidates at both its ends
     back       M = M × diag(?y), ?x ∧= rows(M)   from the leaves of a spanning tree to its root
     list       T = pick(?x) × M                  from the root out, one variable a product
-               T<T> = pick(?z) × M′              an edge outside the tree closes a cycle
+               T<T> = pick(?z) × N               an edge outside the tree closes a cycle
 
 After the pass back, every entry of a tree's matrices leads to a solution (Yannakakis, VLDB 1981),
 so listing meets no dead end. On a cycle, semi-joins alone leave wrong candidates: the masked

@@ -155,7 +155,7 @@ def _join_all(
     scope: Scope,
     limit: int | None = None,
 ) -> Table:
-    """Join `table` with `patterns`. Filters are taken off the list as soon as they can be applied."""
+    """Join `table` with `patterns`. A filter is applied, and taken off the list, when it can be."""
     operands = [] if table is None else [table]
     triples = [t for part in patterns if isinstance(part, algebra.Triples) for t in part.triples]
     others = [p for p in patterns if isinstance(p, algebra.Union | algebra.InGraph | algebra.Group)]
@@ -237,13 +237,13 @@ def _bind(table: Table, bind: algebra.Bind, scope: Scope) -> Table:
         )
     else:
         table = pl.DataFrame([*table, values])
-    return scope.noted(f"bind {shown(bind.variable)}", table)
+    formula = scope.run.log.expression(bind.expression)
+    return scope.noted(f"bind {shown(bind.variable)} = {formula}", table)
 
 
 def _filter(table: Table, conditions: Iterable[Expression], scope: Scope) -> Table:
     for condition in conditions:
-        names = sorted(mentioned(condition).intersection(table.columns))
-        formula = " ".join(["filter", *map(shown, names)])
+        formula = f"filter {scope.run.log.expression(condition)}"
         table = scope.noted(formula, table.filter(expressions.holds(condition, table, scope)))
     return table
 

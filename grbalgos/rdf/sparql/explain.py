@@ -6,15 +6,17 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from grbalgos.display import printable
+from grbalgos.rdf.sparql.algebra import Arithmetic, Call, Exists, Expression, Variable
 from grbalgos.rdf.terms import RDF, XSD
 
 _LOCAL_NAME = re.compile(r"[\w-]*")
 _LONGEST_TERM = 60
+_INFIX = {"||", "&&", "=", "!=", "<", ">", "<=", ">="}
 _ALIGNED_WIDTH = 90
 _LEGEND = {
-    "diag(": "diag(?x)  the diagonal matrix of the terms that ?x may still be",
-    " × ": "A × B     the product over the Boolean semiring; A<M> = … only where M has an entry",
-    "pick(": "pick(?x)  one row for each solution so far, with an entry at its ?x",
+    "diag(": "diag(?x)  the terms that ?x may still be; each new M cuts them to its rows or columns",
+    "pick(": "pick(?x)  a row for each solution so far, with one entry, at its ?x",
+    " × ": "A × B     the matrix product; T<T> = … computes it only where T has an entry",
 }
 
 
@@ -65,6 +67,32 @@ class Log:
             return lexical[1:] if number else f'{_shortened(lexical)}"^^{self.term(datatype)}'
         return _shortened(key[:-1]) + key[-1]
 
+    def expression(self, node: Expression, depth: int = 0) -> str:
+        """An expression, as the query would write it. What is long or deep is cut short."""
+        match node:
+            case str():
+                return self.term(node)
+            case Variable(name):
+                return shown(name)
+            case Exists():
+                return "EXISTS {…}"
+            case _ if depth > 3:
+                return "…"
+            case Arithmetic(first, rest):
+                steps = (f" {sign} {self.expression(each, depth + 1)}" for sign, each in rest[:9])
+                text = self.expression(first, depth + 1) + "".join(steps)
+                return f"({text})" if depth else _shortened(text)
+            case Call(name, arguments):
+                parts = [self.expression(each, depth + 1) for each in arguments[:20]]
+                if name in _INFIX:
+                    text = f" {name} ".join(parts)
+                    return f"({text})" if depth else _shortened(text)
+                if name.endswith("IN"):
+                    return _shortened(f"{parts[0]} {name} ({', '.join(parts[1:])})")
+                if name == "!" or name.startswith("UNARY"):
+                    return name[-1] + parts[0]
+                return _shortened(f"{self.term(name)}({', '.join(parts)})")
+
 
 def _shortened(text: str) -> str:
     return text if len(text) <= _LONGEST_TERM else f"{text[:_LONGEST_TERM]}…"
@@ -72,7 +100,7 @@ def _shortened(text: str) -> str:
 
 def shown(variable: str) -> str:
     """A variable as it is written. Those that the query does not name start with `_:`."""
-    return variable if variable.startswith("_:") else f"?{variable}"
+    return variable.replace("#", "") if variable.startswith("_:") else f"?{variable}"
 
 
 class Explanation(str):

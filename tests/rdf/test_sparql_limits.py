@@ -1,0 +1,89 @@
+import pytest
+
+import grbalgos as ga
+from grbalgos.rdf.sparql import budget
+from tests.rdf.queries import PREFIXES, rows, store_of
+
+
+@pytest.fixture(scope="module")
+def star():
+    """Each of 10,000 leaves is linked to one hub, so two steps join every pair of them."""
+    return store_of("".join(f":n{i} :p :hub .\n" for i in range(10_000)))
+
+
+@pytest.mark.parametrize(
+    "where",
+    [
+        "?a ?b ?c . ?d ?e ?f",
+        "?a :p ?h . ?b :p ?h",
+        "?a :p ?h OPTIONAL { ?b :p ?h }",
+        "{ ?a :p ?h } { ?b :p ?h }",
+        "?a :p ?h FILTER EXISTS { ?b :p ?g FILTER(?b != ?a) }",
+    ],
+)
+def test_a_huge_join_is_refused_before_it_is_listed(star, where):
+    with pytest.raises(ga.LimitError, match=r"100,000,000 rows.*max_rows=50,000,000"):
+        star.query(f"{PREFIXES} SELECT * {{ {where} }}")
+    assert rows(star, "SELECT ?h { :n7 :p ?h }") == ["hub"]
+
+
+@pytest.mark.parametrize("path", ["(:p/^:p)+", "(:p|^:p)*", ":q|(:p/^:p)"])
+def test_a_huge_path_is_stopped(star, path, monkeypatch):
+    monkeypatch.setattr(budget, "MAX_ROWS", 100_000)
+    monkeypatch.setattr(budget, "SLAB", 50_000)
+    with pytest.raises(ga.LimitError, match="max_rows"):
+        star.query(f"{PREFIXES} SELECT * {{ ?a {path} ?b }}", max_rows=100_000)
+
+
+@pytest.mark.parametrize("where", ["?a ?b ?c . ?d ?e ?f . ?g ?h ?i", "?a :p ?h . ?b :p ?h"])
+def test_limit_and_ask_list_only_what_they_need(star, where):
+    assert len(set(rows(star, f"SELECT * {{ {where} }} LIMIT 7 OFFSET 2", max_rows=100))) == 7
+    assert star.query(f"{PREFIXES} ASK {{ {where} }}", max_rows=1) is True
+
+
+def test_max_rows_is_the_most_that_passes(star):
+    query = PREFIXES + "SELECT * { ?a :p :hub }"
+    assert len(star.query(query, max_rows=10_000)) == len(star.query(query, max_rows=None))
+    with pytest.raises(ga.LimitError, match="max_rows=9,999"):
+        star.query(query, max_rows=9_999)
+
+
+def test_a_timeout_stops_the_query_and_the_store_still_answers(star):
+    with pytest.raises(ga.LimitError, match="timeout"):
+        star.query(PREFIXES + "SELECT * { ?a (:p|^:p)+ ?b }", timeout=1e-9)
+    assert star.query(PREFIXES + "ASK { :n1 :p :hub }", timeout=600) is True
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("timeout", 0), ("max_rows", -1), ("bindings", [1]), ("base", 3)]
+)
+def test_a_bad_argument_is_named(star, name, value):
+    with pytest.raises(ga.InputError, match=name):
+        star.query("ASK {}", **{name: value})
+
+
+@pytest.mark.parametrize(
+    ("opening", "closing"),
+    [
+        ("{", "}"),
+        ("?s :p ?o OPTIONAL {", "}"),
+        ("?s :p ?o FILTER EXISTS {", "}"),
+        ("{ ?s :q ?o } UNION {", "}"),
+        ("SELECT * {", "}"),
+    ],
+)
+def test_a_query_runs_at_the_nesting_limit_and_is_refused_past_it(opening, closing):
+    def nested(depth):
+        return f"SELECT ?o {{ {opening * depth} ?s :p ?o {closing * depth} }}"
+
+    store = store_of(":a :p :b .")
+    assert rows(store, nested(ga.limits.nesting - 1)) == ["b"]
+    with pytest.raises(ga.LimitError, match="nesting"):
+        rows(store, nested(ga.limits.nesting))
+
+
+def test_a_path_runs_at_the_nesting_limit():
+    depth = ga.limits.nesting - 1
+    assert rows(store_of(":a :p :b ."), f"SELECT ?o {{ :a {'(' * depth}:p{')+' * depth} ?o }}") == [
+        "b"
+    ]

@@ -88,16 +88,13 @@ def _written_out(shortest: pl.Series) -> pl.Series:
     return first(map_distinct(lambda x: f"{Decimal(x):f}", pl.String, with_exponent), shortest)
 
 
-# By the key of the datatype's IRI.
-CASTS: dict[str, Callable[[Terms], Terms]] = {
-    form.removeprefix("^^"): function
-    for form, function in {
-        forms.xsd("string"): to_string,
-        forms.BOOLEAN: to_boolean,
-        forms.DECIMAL: to_decimal,
-        forms.FLOAT: partial(to_real, double=False),
-        forms.DOUBLE: partial(to_real, double=True),
-        **{form: partial(to_integer, form) for form in forms.INTEGERS},
-        **{form: partial(to_time, form) for form in (forms.DATE, forms.DATE_TIME)},
-    }.items()
+_BY_FORM: dict[str, Callable[[Terms], Terms]] = {
+    forms.xsd("string"): to_string,
+    forms.BOOLEAN: to_boolean,
+    forms.DECIMAL: to_decimal,
+    forms.FLOAT: partial(to_real, double=False),
+    forms.DOUBLE: partial(to_real, double=True),
+    **{form: partial(to_integer, form) for form in forms.INTEGERS},
+    **{form: partial(to_time, form) for form in (forms.DATE, forms.DATE_TIME)},
 }
+CASTS = {form.removeprefix("^^"): cast for form, cast in _BY_FORM.items()}  # by the IRI's key

@@ -26,7 +26,7 @@ _ESCAPES = {
 def matches(source: Terms, pattern: Terms, flags: Terms = _NO_FLAGS) -> Terms:
     regex = map_distinct(_translate, pl.String, pattern.string, flags.string)
     text = spread(source.text, max(len(source.text), len(regex)))
-    return Booleans(text.str.contains(regex, strict=False))
+    return Booleans(text.str.contains(pl.lit(regex), strict=False))
 
 
 def replace(

@@ -24,23 +24,23 @@ _PAST_ANY_TEXT = 2**40
 
 def contains(a: Terms, b: Terms) -> Terms:
     text, part = _compatible(a, b)
-    return Booleans(text.str.contains(part, literal=True))
+    return Booleans(text.str.contains(pl.lit(part), literal=True))
 
 
 def starts(a: Terms, b: Terms) -> Terms:
     text, part = _compatible(a, b)
-    return Booleans(text.str.starts_with(part))
+    return Booleans(text.str.starts_with(pl.lit(part)))
 
 
 def ends(a: Terms, b: Terms) -> Terms:
     text, part = _compatible(a, b)
-    return Booleans(text.str.ends_with(part))
+    return Booleans(text.str.ends_with(pl.lit(part)))
 
 
 def beside(a: Terms, b: Terms, *, after: bool) -> Terms:
     """STRBEFORE and STRAFTER. With no match, the result is empty and has no language."""
     text, part = _compatible(a, b)
-    found = text.str.contains(part, literal=True)
+    found = text.str.contains(pl.lit(part), literal=True)
     piece = text.str.splitn(part, 2).struct[int(after)]
     piece = choose(part == "", text if after else _EMPTY, piece)
     return Written(
@@ -68,7 +68,7 @@ def concat(*operands: Terms) -> Terms:
 def language_matches(tag: Terms, wanted: Terms) -> Terms:
     """Basic filtering, as in RFC 4647."""
     given, prefix = tag.string.str.to_lowercase(), wanted.string.str.to_lowercase()
-    matches = (given + "-").str.starts_with(prefix + "-")
+    matches = (given + "-").str.starts_with(pl.lit(prefix + "-"))
     return Booleans(choose(prefix == "*", given != "", matches))
 
 

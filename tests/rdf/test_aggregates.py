@@ -116,3 +116,13 @@ def test_equal_values_leave_the_order_to_the_next_condition():
     table, run = table_of(x=["1", "1.0", "01", "1e0", "0"], y=["2", "4", "1", "3", "0"])
     conditions = [(X, False), (parsed("?y * 2"), True)]
     assert ordering(table, conditions, run).to_list() == [4, 1, 3, 0, 2]
+
+
+def test_many_rows_of_few_terms():
+    columns = {"g": ["1", "2", "1", "3"] * 1000, "x": ["0.5", "2e0", "7", None] * 1000}
+    for name, expected in {"SUM": ['"7500"^^xsd:decimal', "2.0E3"], "MAX": ["7", "2e0"]}.items():
+        rows = grouped(Aggregate(name, X), BY_G, **columns)
+        assert [result for _, result in rows] == [*map(key, expected), None]
+    table, run = table_of(**columns)
+    expected = [row for start in (3, 0, 1, 2) for row in range(start, 4000, 4)]
+    assert ordering(table, [(X, False)], run).to_list() == expected

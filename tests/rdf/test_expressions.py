@@ -211,3 +211,9 @@ def test_deep_nesting_needs_no_recursion():
         expression = Call("!", (expression,))
     table, run = table_of(x=["1", "0"])
     assert holds(expression, table, run).to_list() == [True, False]
+
+
+def test_many_rows_of_few_terms():
+    values = computed("COALESCE(?x + 1, 0)", x=["1", None, ":a", "5"] * 600)
+    assert values == list(map(key, "2006")) * 600
+    assert computed("CONCAT(?x, ?y)", x=['"a"', None] * 5, y=['"b"'] * 10) == ['"ab"', None] * 5

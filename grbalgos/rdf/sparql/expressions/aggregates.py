@@ -117,7 +117,7 @@ def _plan(
 
     if name == "COUNT":
         count = one_pass.count(counted & value.bound)
-        return lambda groups: once_each(lambda n: integers(n).encode(terms), count(groups))
+        return lambda groups: once_each(lambda n: integers(n).encode(terms), count(groups).cast(ID))
     if name in ("SUM", "AVG"):
         result = _sum(value.number, counted, one_pass, mean=name == "AVG")
     elif name == "GROUP_CONCAT":

@@ -2,13 +2,17 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
+import numpy as np
 import polars as pl
+
+from grbalgos.rdf.dictionary import ID
 
 DataType: TypeAlias = pl.DataType | type[pl.DataType]
 
 TRUE, FALSE = pl.Series([True]), pl.Series([False])
+_MANY_ROWS = 2000
 
 
 @cache
@@ -58,14 +62,34 @@ def matching(text: pl.Series, pattern: str) -> pl.Series:
     return text if all_null(text) else keep(text.str.contains(f"^(?:{pattern})$"), text)
 
 
-def once_each(function: Callable[[pl.Series], pl.Series], column: pl.Series) -> pl.Series:
-    """`function(column)`, computed from the distinct values."""
-    distinct = column.unique()
+def factorize(column: pl.Series) -> tuple[pl.Series, pl.Series] | None:
+    """Distinct ids or counts, and each row's place among them; None if that would save little."""
+    if len(column) < _MANY_ROWS or all_null(column):
+        return None
+    least = cast(int, column.min())
+    offsets = (column - least).fill_null(0).to_numpy()
+    seen = np.zeros(int(offsets.max()) + 1, bool)
+    seen[offsets] = True
+    distinct = np.flatnonzero(seen)
     if 2 * len(distinct) > len(column):
-        return spread(function(column), len(column))
-    results = frame(value=distinct, result=function(distinct))
-    rows = column.to_frame("value")
-    return rows.join(results, "value", "left", nulls_equal=True, maintain_order="left")["result"]
+        return None
+    place = np.empty(len(seen), np.uint32)
+    place[distinct] = np.arange(len(distinct))
+    places = choose(
+        present(column), pl.Series(place[offsets]), pl.Series([len(distinct)], dtype=ID)
+    )
+    return pl.Series(column.name, distinct + least, ID).extend_constant(None, 1), places
+
+
+def gather(column: pl.Series, places: pl.Series) -> pl.Series:
+    return column if len(column) == 1 else column.gather(places)
+
+
+def once_each(function: Callable[[pl.Series], pl.Series], column: pl.Series) -> pl.Series:
+    """`function(column)` for ids or counts, computed from the distinct ones where they repeat."""
+    if factors := factorize(column):
+        return gather(function(factors[0]), factors[1])
+    return function(column)
 
 
 def map_distinct(function: Callable[..., Any], dtype: DataType, *columns: pl.Series) -> pl.Series:

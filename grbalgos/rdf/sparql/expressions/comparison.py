@@ -18,9 +18,12 @@ def compare(test: Operator, a: Terms, b: Terms) -> pl.Series:
 
 
 def same_term(a: Terms, b: Terms) -> pl.Series:
+    if isinstance(a, Ids) and isinstance(b, Ids):
+        return a.ids == b.ids
     for one, other in ((a, b), (b, a)):
-        if isinstance(one, Ids) and isinstance(other, Ids | Constant):
-            return one.ids == other.encode(one.terms)
+        if isinstance(one, Ids) and isinstance(other, Constant) and one.all_stored:
+            found = one.terms.stored.find(other.key)
+            return keep(one.bound, FALSE) if found is None else one.ids == found
     return a.keys == b.keys
 
 

@@ -12,9 +12,6 @@ from grbalgos.rdf.sparql.expressions import functions
 from grbalgos.rdf.sparql.expressions.columns import FALSE, all_null, first, nulls, once_each, spread
 from grbalgos.rdf.sparql.expressions.values import Booleans, Ids, Terms, constant
 
-_MANY_ROWS = 2000
-_SAMPLE_ROWS = 1000
-
 # For each run of a query: the mark of the solutions that last got a BNODE("name"), and that column.
 _last_named_nodes: WeakKeyDictionary[QueryTerms, tuple[str, pl.Series]] = WeakKeyDictionary()
 
@@ -88,10 +85,11 @@ def _column(
     context: Context,
 ) -> pl.Series:
     """Read the value in each row. A function of one variable runs once for each of its terms."""
-    ids = _sole_input(steps, table) if table.height >= _MANY_ROWS else None
-    if ids is not None and _repeats(ids):
-        return once_each(lambda distinct: read(_run(steps, distinct.to_frame(), context)), ids)
-    return spread(read(_run(steps, table, context)), table.height)
+    ids = _sole_input(steps, table)
+    if ids is None:
+        return spread(read(_run(steps, table, context)), table.height)
+    values = once_each(lambda some: read(_run(steps, some.to_frame(), context)), ids)
+    return spread(values, table.height)
 
 
 def _sole_input(steps: list[Expression], table: pl.DataFrame) -> pl.Series | None:
@@ -100,8 +98,3 @@ def _sole_input(steps: list[Expression], table: pl.DataFrame) -> pl.Series | Non
     if len(names) != 1 or len(steps) == 1 or any(isinstance(node, Exists) for node in steps):
         return None
     return None if calls == {"BOUND"} or calls & functions.FRESH.keys() else table[names.pop()]
-
-
-def _repeats(ids: pl.Series) -> bool:
-    sample = ids.gather_every(len(ids) // _SAMPLE_ROWS)
-    return sample.n_unique() < 0.98 * len(sample)

@@ -16,6 +16,7 @@ from grbalgos.rdf.sparql.expressions.columns import (
     all_null,
     choose,
     first,
+    gather,
     keep,
     matching,
     nulls,
@@ -53,6 +54,11 @@ class Numbers:
 
     def promoted(self, to_double: pl.Series) -> pl.Series:
         return self.doubles if to_double.all() else choose(to_double, self.doubles, self.floats)
+
+    def gather(self, places: pl.Series) -> "Numbers":
+        columns = self.exact.units, self.real, self.is_decimal, self.is_double
+        units, *others = (gather(column, places) for column in columns)
+        return Numbers(Exact(units, self.exact.scale), *others)
 
     def truth(self) -> pl.Series:
         real = (self.real != 0) & ~_is_nan(self.real)

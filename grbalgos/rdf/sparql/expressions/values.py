@@ -11,17 +11,17 @@ from typing import cast
 import polars as pl
 
 from grbalgos.rdf import key_columns
-from grbalgos.rdf.dictionary import QueryTerms
+from grbalgos.rdf.dictionary import ID, QueryTerms
 from grbalgos.rdf.sparql.expressions import exact, forms, numbers, times
 from grbalgos.rdf.sparql.expressions.columns import (
     FALSE,
     TRUE,
     all_null,
     choose,
+    factorize,
     first,
     keep,
     nulls,
-    once_each,
     present,
 )
 from grbalgos.rdf.sparql.expressions.numbers import Numbers
@@ -138,7 +138,11 @@ class Terms:
         return first(self.boolean, self.text != "", self.number.truth(), ill_typed)
 
     def encode(self, terms: QueryTerms) -> pl.Series:
-        return once_each(terms.encode, self.keys)
+        keys = self.keys
+        distinct = keys.unique(maintain_order=True)
+        if 2 * len(distinct) > len(keys):
+            return terms.encode(keys)
+        return keys.replace_strict(distinct, terms.encode(distinct), return_dtype=ID)
 
 
 class Keys(Terms):
@@ -154,7 +158,7 @@ class Constant(Terms):
         self.parts = pl.Series([key[len(before) : len(key) - len(after)]]), pl.Series([form])
 
     def encode(self, terms: QueryTerms) -> pl.Series:
-        return pl.Series([terms.encode_one(self.key)], dtype=pl.UInt32)
+        return pl.Series([terms.encode_one(self.key)], dtype=ID)
 
 
 constant = lru_cache(maxsize=256)(Constant)
@@ -170,13 +174,20 @@ class Ids(Terms):
     def keys(self) -> pl.Series:
         return self.terms.decode(self.ids)
 
+    @cached_property
+    def number(self) -> Numbers:
+        if factors := factorize(self.ids):
+            return Ids(factors[0], self.terms).number.gather(factors[1])
+        return numbers.parse(self.lexical, self.form, self.forms)
+
+    @cached_property
+    def all_stored(self) -> bool:
+        return not all_null(self.ids) and cast(int, self.ids.max()) < len(self.terms.stored)
+
     @property
     def has_literals(self) -> bool:
-        if all_null(self.ids):
-            return False
-        stored = self.terms.stored  # its literals have the lowest ids
-        if cast(int, self.ids.max()) < len(stored):
-            return stored.keys[cast(int, self.ids.min())][0] == '"'
+        if self.all_stored:  # a store's literals have its lowest ids
+            return self.terms.stored.keys[cast(int, self.ids.min())][0] == '"'
         return super().has_literals
 
     def encode(self, terms: QueryTerms) -> pl.Series:

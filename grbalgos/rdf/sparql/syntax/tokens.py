@@ -65,7 +65,7 @@ class Lexer:
         self._kinds = {**terminals, **_WORD_KINDS}
         words = sorted((w for w in self._kinds if w.isupper()), key=len, reverse=True)
         self._token = re.compile(_TOKEN, re.VERBOSE)
-        self._in_word = re.compile(f"(?P<SIGN>(?ai:{'|'.join(words)})|a)|{_NUMBER}|(?P<DOT>[.-])")
+        self._in_word = re.compile(f"{_NUMBER}|(?P<SIGN>(?ai:{'|'.join(words)})|[a.-])")
 
     def tokens(self, text: str) -> Iterator[Token]:
         """The tokens of `text`. Where none fits, the last is of a kind that no rule takes."""
@@ -80,7 +80,7 @@ class Lexer:
                 word_end = match.end()
                 continue
             value = match[0]
-            if kind in ("SIGN", "DOT"):
+            if kind == "SIGN":
                 value = value if value == "a" else value.upper()
                 kind = self._kinds[value]
                 depth += _DEPTHS.get(value, 0)

@@ -7,10 +7,8 @@ many operands, so a tree is only as deep as its query's brackets.
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-node = dataclass(frozen=True, slots=True)
 
-
-@node
+@dataclass(frozen=True, slots=True)
 class Variable:
     """`name` has no `?`. Those that stand for a blank node or an aggregate start with `_:`."""
 
@@ -23,28 +21,28 @@ Slot: TypeAlias = Variable | str
 # Property paths. An IRI's key is the path of one edge.
 
 
-@node
+@dataclass(frozen=True, slots=True)
 class Inverse:
     path: "Path"
 
 
-@node
+@dataclass(frozen=True, slots=True)
 class Sequence:
     paths: tuple["Path", ...]
 
 
-@node
+@dataclass(frozen=True, slots=True)
 class Alternative:
     paths: tuple["Path", ...]
 
 
-@node
+@dataclass(frozen=True, slots=True)
 class Repeat:
     path: "Path"
     times: Literal["*", "+", "?"]
 
 
-@node
+@dataclass(frozen=True, slots=True)
 class Negated:
     """One forward edge of any other predicate. `!(a|^b)` is `Negated(a) | ^Negated(b)`."""
 
@@ -57,7 +55,7 @@ Path: TypeAlias = str | Inverse | Sequence | Alternative | Repeat | Negated
 # Expressions
 
 
-@node
+@dataclass(frozen=True, slots=True)
 class Call:
     """An operator or a function.
 
@@ -70,7 +68,7 @@ class Call:
     arguments: tuple["Expression", ...]
 
 
-@node
+@dataclass(frozen=True, slots=True)
 class Arithmetic:
     """`first`, then each operator (`+ - * /`) with its operand, strictly from left to right."""
 
@@ -78,7 +76,7 @@ class Arithmetic:
     rest: tuple[tuple[str, "Expression"], ...]
 
 
-@node
+@dataclass(frozen=True, slots=True)
 class Exists:
     pattern: "Pattern"
 
@@ -86,7 +84,7 @@ class Exists:
 Expression: TypeAlias = Variable | str | Call | Arithmetic | Exists
 
 
-@node
+@dataclass(frozen=True, slots=True)
 class Aggregate:
     """`name` is COUNT, SUM, MIN, MAX, AVG, SAMPLE or GROUP_CONCAT; `COUNT(*)` has no argument."""
 
@@ -99,21 +97,21 @@ class Aggregate:
 # Graph patterns
 
 
-@node
+@dataclass(frozen=True, slots=True)
 class Triple:
     subject: Slot
     predicate: Variable | Path
     object: Slot
 
 
-@node
+@dataclass(frozen=True, slots=True)
 class Triples:
     """A basic graph pattern, with its property paths."""
 
     triples: tuple[Triple, ...]
 
 
-@node
+@dataclass(frozen=True, slots=True)
 class Values:
     """Inline rows of keys; None is UNDEF."""
 
@@ -121,36 +119,36 @@ class Values:
     rows: tuple[tuple[str | None, ...], ...]
 
 
-@node
+@dataclass(frozen=True, slots=True)
 class Union:
     patterns: tuple["Pattern", ...]
 
 
-@node
+@dataclass(frozen=True, slots=True)
 class InGraph:
     name: Slot
     pattern: "Pattern"
 
 
-@node
+@dataclass(frozen=True, slots=True)
 class Optional:
     """A left join. The filters of `pattern` are its condition, and see the left side too."""
 
     pattern: "Group"
 
 
-@node
+@dataclass(frozen=True, slots=True)
 class Minus:
     pattern: "Pattern"
 
 
-@node
+@dataclass(frozen=True, slots=True)
 class Bind:
     variable: str
     expression: Expression
 
 
-@node
+@dataclass(frozen=True, slots=True)
 class Group:
     """`{ … }`: from the one empty solution, apply each of `parts` in order, then the `filters`.
 
@@ -161,7 +159,7 @@ class Group:
     filters: tuple[Expression, ...] = ()
 
 
-@node
+@dataclass(frozen=True, slots=True)
 class Grouping:
     """GROUP BY: one row for each distinct value of `keys`; with no keys, exactly one row.
 
@@ -172,7 +170,7 @@ class Grouping:
     aggregates: tuple[tuple[str, Aggregate], ...]
 
 
-@node
+@dataclass(frozen=True, slots=True)
 class Select:
     """A query or a subquery. Its fields apply in the order in which they stand here."""
 
@@ -191,7 +189,7 @@ class Select:
 Pattern: TypeAlias = Triples | Values | Union | InGraph | Group | Select
 
 
-@node
+@dataclass(frozen=True, slots=True)
 class Query:
     """`template` is that of CONSTRUCT, where a constant `_:label` is a new blank node each row.
 

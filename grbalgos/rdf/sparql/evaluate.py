@@ -129,9 +129,8 @@ def select(query: algebra.Select, scope: Scope, limit: int | None = None) -> Tab
         scope = replace(scope, hints=_hints(scope.hints, values))
     table = evaluate(query.where, scope, None if needs_all else stop)
     if query.grouping:
-        keys = " ".join(shown(name) for name, _ in query.grouping.keys)
         grouped = expressions.group(table, query.grouping, scope)
-        table = scope.noted(f"group by {keys}" if keys else "aggregate", grouped)
+        table = scope.noted(scope.run.log.grouping(query.grouping), grouped)
     table = _filter(table, query.having, scope)
     if values is not None:
         table = _join(table, values, scope)
@@ -215,8 +214,8 @@ def _optional(left: Table, group: algebra.Group, scope: Scope) -> Table:
     pattern = algebra.Group(group.parts)
     with scope.run.log.under("OPTIONAL"):
         right = evaluate(pattern, scope.beside(pattern, _hints({}, left)))
-    condition = algebra.Call("&&", group.filters) if len(group.filters) > 1 else None
-    condition = condition or next(iter(group.filters), None)
+    filters = group.filters
+    condition = algebra.Call("&&", filters) if len(filters) > 1 else next(iter(filters), None)
     keep = None if condition is None else partial(expressions.holds, condition, context=scope)
     return scope.noted("left join", tables.left_join(left, right, keep, scope.run.budget))
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from grbalgos.display import printable
-from grbalgos.rdf.sparql.algebra import Arithmetic, Call, Exists, Expression, Variable
+from grbalgos.rdf.sparql.algebra import Arithmetic, Call, Exists, Expression, Grouping, Variable
 from grbalgos.rdf.terms import RDF, XSD
 
 _LOCAL_NAME = re.compile(r"[\w-]*")
@@ -14,7 +14,7 @@ _LONGEST_TERM = 60
 _INFIX = {"||", "&&", "=", "!=", "<", ">", "<=", ">="}
 _ALIGNED_WIDTH = 90
 _LEGEND = {
-    "diag(": "diag(?x)  the terms that ?x may still be; each new M cuts them to its rows or columns",
+    "diag(": "diag(?x)  the terms that ?x may still be: each new M leaves its rows or columns",
     "pick(": "pick(?x)  a row for each solution so far, with one entry, at its ?x",
     " × ": "A × B     the matrix product; T<T> = … computes it only where T has an entry",
 }
@@ -66,6 +66,15 @@ class Log:
             number = datatype == f"<{XSD}integer>" and lexical[1:].isdecimal()
             return lexical[1:] if number else f'{_shortened(lexical)}"^^{self.term(datatype)}'
         return _shortened(key[:-1]) + key[-1]
+
+    def grouping(self, grouping: Grouping) -> str:
+        keys = " ".join(self.expression(key) for _, key in grouping.keys)
+        aggregates = ", ".join(
+            f"{shown(name)} = {each.name}({'DISTINCT ' * each.distinct}"
+            f"{'*' if each.argument is None else self.expression(each.argument)})"
+            for name, each in grouping.aggregates
+        )
+        return ": ".join(filter(None, [f"group by {keys}" if keys else "one group", aggregates]))
 
     def expression(self, node: Expression, depth: int = 0) -> str:
         """An expression, as the query would write it. What is long or deep is cut short."""

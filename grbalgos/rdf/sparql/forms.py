@@ -20,10 +20,10 @@ def construct(template: tuple[algebra.Triple, ...], table: Table, scope: Scope) 
     scope.run.budget.check_rows(table.height * len(template))
     stem, blanks = _unused_stem(scope.terms.stored), dict[str, int]()
 
-    def keys(slot: object) -> pl.Series:
+    def keys(slot: algebra.Slot) -> pl.Series:
         if isinstance(slot, Variable):
             return scope.terms.decode(tables.project(table, [slot.name]).to_series())
-        if isinstance(slot, str) and slot.startswith("_:"):
+        if slot.startswith("_:"):
             prefix = f"{stem}{blanks.setdefault(slot, len(blanks))}_"
             return prefix + pl.int_range(table.height, eager=True).cast(pl.String)
         return pl.repeat(slot, table.height, dtype=pl.String, eager=True)

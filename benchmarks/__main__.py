@@ -1,31 +1,46 @@
-"""Time grbalgos and its peers in one run, check that they agree, and print the ratios."""
+"""Time grbalgos and its peers in one run, check that they agree, and print Markdown tables."""
 
 import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks import datasets, kernels
-from benchmarks.engines import ENGINES
-from benchmarks.measure import in_new_process, use_threads
+from benchmarks import datasets, engines, kernels, report, sparql
+from benchmarks.measure import use_threads
+from benchmarks.suites import SUITES
+
+
+def parse_options() -> argparse.Namespace:
+    peers = [name for name in (*engines.ENGINES, *sparql.ENGINES) if name != report.OURS]
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    add = parser.add_argument
+    add("--suites", nargs="+", choices=SUITES, help="default: all that have their data")
+    add("--graphs", nargs="+", choices=datasets.LARGE, default=list(datasets.LARGE))
+    add("--kernels", nargs="+", choices=kernels.KERNELS, default=list(kernels.KERNELS))
+    add("--peers", nargs="*", choices=peers, default=peers)
+    add("--scale", type=int, default=20, help="graphs have about 2**SCALE vertices")
+    add("--threads", type=int, default=2)
+    add("--patience", type=float, default=45, help="stop a peer's kernel after so many seconds")
+    add("--gap", type=Path, help="a folder with the binaries of the GAP benchmark suite")
+    add("--lubm", type=Path, help="a folder with lubm1.nt*, lubm50.nt* and queries/*.rq")
+    add("--folder", type=Path, help="keep the generated inputs here, and reuse them")
+    add("--chart", type=Path, help="draw the ratios into this image")
+    options = parser.parse_args()
+    options.suites = options.suites or [name for name in SUITES if name != "rdf" or options.lubm]
+    if "rdf" in options.suites and not options.lubm:
+        parser.error("the rdf suite needs --lubm")
+    return options
 
 
 def main() -> None:
-    peers = [name for name in ENGINES if name != "grbalgos"]
-    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("--scale", type=int, default=20)
-    parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument("--graphs", nargs="+", choices=datasets.MAKERS, default=datasets.MAKERS)
-    parser.add_argument("--kernels", nargs="+", choices=kernels.KERNELS, default=kernels.KERNELS)
-    parser.add_argument("--peers", nargs="*", choices=peers, default=peers)
-    options = parser.parse_args()
+    options, rows = parse_options(), {}
     use_threads(options.threads)
-    with tempfile.TemporaryDirectory() as folder:
-        for graph in options.graphs:
-            path = in_new_process(datasets.make, graph, options.scale, Path(folder))
-            for job, row in kernels.run(graph, path, options.kernels, ["grbalgos", *options.peers]):
-                ours = row.pop("grbalgos")
-                others = (f"{n} {t.warm:.3g} s ({t.warm / ours.warm:.1f}x)" for n, t in row.items())
-                print(f"{job}: {ours.warm:.3g} s, first {ours.first:.3g} s;", "; ".join(others))
+    with tempfile.TemporaryDirectory() as scratch:
+        options.folder = options.folder or Path(scratch)
+        options.folder.mkdir(parents=True, exist_ok=True)
+        for suite in options.suites:
+            rows |= SUITES[suite](options)
+    if options.chart:
+        report.chart(rows, options.chart)
 
 
 if __name__ == "__main__":

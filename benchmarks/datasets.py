@@ -7,12 +7,13 @@ import numpy as np
 
 import grbalgos as ga
 
-MAKERS = {
+LARGE = {
     "kron": lambda scale: ga.generators.rmat(scale),
     "urand": lambda scale: ga.generators.uniform(scale),
     "grid": lambda scale: ga.generators.grid(round(1000 * 2 ** (scale / 2 - 10)), keep=0.8),
     "directed": lambda scale: ga.generators.rmat(scale, directed=True),
 }
+MAKERS = LARGE | {"small": lambda _: ga.generators.grid(2, 17)}
 
 
 @dataclass
@@ -28,6 +29,13 @@ class Dataset:
     def size(self) -> int:
         return len(self.starts) - 1
 
+    def weights(self) -> np.ndarray:
+        """A whole number from 1 to 255 for each entry, the same both ways along an edge."""
+        tails = np.repeat(np.arange(self.size, dtype=np.uint64), np.diff(self.starts))
+        heads = self.targets.astype(np.uint64)
+        pair = np.minimum(tails, heads) * self.size + np.maximum(tails, heads)
+        return ((pair * 0x9E3779B97F4A7C15 >> 32) % 255 + 1).astype(np.int64)
+
     def edges(self) -> tuple[np.ndarray, np.ndarray]:
         """The two ends of each edge, an undirected edge once."""
         tails = np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.starts))
@@ -35,12 +43,13 @@ class Dataset:
         return tails[once], self.targets[once]
 
 
-def make(name: str, scale: int, folder: Path) -> Path:
+def saved(name: str, scale: int, folder: Path) -> Path:
+    if (path := folder / f"{name}{scale}.npz").exists():
+        return path
     g = MAKERS[name](scale)
     candidates = np.random.default_rng(0).permutation(g.num_vertices).tolist()
     far_reaching = (v for v in candidates if len(ga.bfs(g, v).levels) > g.num_vertices / 4)
     starts, targets, _ = g.matrix.to_csr()
-    path = folder / f"{name}{scale}.npz"
     np.savez(
         path,
         starts=starts.astype(np.int64),

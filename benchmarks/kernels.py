@@ -1,54 +1,79 @@
 """The graph kernels: ours and the peers' on the same graphs, with the answers compared."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import cycle
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from benchmarks import datasets
+from benchmarks import datasets, gap
 from benchmarks.engines import ENGINES
-from benchmarks.measure import Timing, first_and_warm, in_new_process
+from benchmarks.measure import Row, Timing, first_and_warm, forget_peak, from_new_process
 
 KERNELS = ("bfs", "pagerank", "triangles")
 FROM_A_SOURCE = {"bfs"}
 
-Row = tuple[str, dict[str, Timing]]
+
+def compare(
+    path: Path, kernels: list[str], peers: list[str], binaries: Path | None, patience: float
+) -> dict[str, Row]:
+    """For each kernel, the timing of each engine that offers it."""
+    rows = {kernel: {"grbalgos": timing} for kernel, timing in measure("grbalgos", path, kernels)}
+    for peer in (peer for peer in peers if peer in ENGINES):
+        for kernel, timing in measure(peer, path, list(rows), patience):
+            if timing.answer is not None and not _agree(
+                rows[kernel]["grbalgos"].answer, timing.answer
+            ):
+                raise SystemExit(f"{kernel} on {path.stem}: the answer of {peer} is not ours")
+            rows[kernel][peer] = timing
+    if binaries:
+        data = datasets.load(path)
+        for kernel, row in rows.items():
+            if timing := gap.measure(binaries, kernel, data, path, row["grbalgos"].answer):
+                row["GAP"] = timing
+    return rows
 
 
-def measure_engine(engine: str, path: Path, kernels: list[str]) -> dict[str, Timing]:
-    offered = [kernel for kernel in kernels if hasattr(ENGINES[engine], kernel)]
-    if not offered:
-        return {}
+def measure(
+    engine: str, path: Path, kernels: list[str], patience: float | None = None
+) -> Iterator[tuple[str, Timing]]:
+    """A kernel that takes longer than `patience` is stopped, and the rest get a new process."""
+    pending = [kernel for kernel in kernels if hasattr(ENGINES[engine], kernel)]
+    while pending:
+        timings = from_new_process(_measure_here, engine, path, pending[:], patience=patience)
+        next(timings)  # the graph is built
+        try:
+            for timing in timings:
+                kernel = pending.pop(0)
+                if timing:
+                    yield kernel, timing
+        except TimeoutError:
+            yield pending.pop(0), Timing(patience, patience)
+
+
+def _measure_here(engine: str, path: Path, kernels: list[str]) -> Iterator[Timing | None]:
     data = datasets.load(path)
-    library, sources, timings = ENGINES[engine](data), data.sources, {}
+    library, sources = ENGINES[engine](data), data.sources
     del data
-    for kernel in offered:
+    yield None
+    for kernel in kernels:
         if job := getattr(library, kernel)():
             call, answer = job
-            timings[kernel] = first_and_warm(
-                from_each(call, sources) if kernel in FROM_A_SOURCE else call, answer
+            forget_peak()
+            yield first_and_warm(
+                _from_each(call, sources) if kernel in FROM_A_SOURCE else call, answer
             )
-    return timings
+        else:
+            yield None
 
 
-def from_each(call: Any, sources: list[int]) -> Any:
+def _from_each(call: Callable[[int], Any], sources: list[int]) -> Callable[[], Any]:
     turns = cycle(sources)
     return lambda: call(next(turns))
 
 
-def agree(ours: Any, theirs: Any) -> bool:
+def _agree(ours: Any, theirs: Any) -> bool:
     if isinstance(ours, np.ndarray) and ours.dtype.kind == "f":
         return bool(np.abs(ours - theirs).sum() <= 2e-5 * np.abs(ours).sum())
     return np.array_equal(ours, theirs)
-
-
-def run(graph: str, path: Path, kernels: list[str], engines: list[str]) -> Iterator[Row]:
-    measured = {name: in_new_process(measure_engine, name, path, kernels) for name in engines}
-    for kernel in kernels:
-        row = {name: timings[kernel] for name, timings in measured.items() if kernel in timings}
-        for name, timing in row.items():
-            if not agree(row["grbalgos"].answer, timing.answer):
-                raise SystemExit(f"{kernel} on {graph}: the answer of {name} is not ours")
-        yield f"{kernel}, {graph}", row

@@ -3,27 +3,30 @@
 import os
 import resource
 import statistics
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from multiprocessing import get_context
+from multiprocessing.connection import Connection
 from pathlib import Path
 from time import perf_counter
 from typing import Any, TypeVar
 
 T = TypeVar("T")
 
-WARM_SECONDS = 3.0  # repeat a call until it has had this long
-WARM_CALLS = 50
-LONG_SECONDS = 20.0  # a call this long is not repeated: warming up is lost in it
+WARM_SECONDS = 1.5  # repeat a call until it has had this long, or this many turns
+WARM_CALLS = 40
+LONG_SECONDS = 10.0  # a call this long is not repeated: warming up is lost in it
 
 
 @dataclass
 class Timing:
     first: float
     warm: float
-    answer: Any = None
+    answer: Any = None  # None for a call that was stopped, whose times are then lower bounds
     peak_gb: float | None = None
+
+
+Row = dict[str, Timing]  # by engine
 
 
 def timed(call: Callable[[], T]) -> tuple[float, T]:
@@ -35,19 +38,31 @@ def timed(call: Callable[[], T]) -> tuple[float, T]:
 def first_and_warm(call: Callable[[], T], answer: Callable[[T], Any]) -> Timing:
     """The first call, and the median of those after it. `answer` runs off the clock."""
     first, result = timed(call)
-    found, seconds = answer(result), []
+    peak, found, seconds = peak_gb(), answer(result), []
     del result
     while first < LONG_SECONDS and sum(seconds) < WARM_SECONDS and len(seconds) < WARM_CALLS:
         seconds.append(timed(call)[0])
-    return Timing(first, statistics.median(seconds or [first]), found, peak_gb())
+    return Timing(first, statistics.median(seconds or [first]), found, peak)
+
+
+def once(call: Callable[[], T], answer: Callable[[T], Any]) -> tuple[Timing, T]:
+    seconds, result = timed(call)
+    peak = peak_gb()
+    return Timing(seconds, seconds, answer(result), peak), result
 
 
 def peak_gb() -> float:
-    """The most memory that this process has held."""
+    """The most memory that this process has held since `forget_peak`."""
     status = Path("/proc/self/status")
-    if status.exists():  # Linux's ru_maxrss would include the parent's peak
+    if status.exists():
         return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e9
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e9
+
+
+def forget_peak() -> None:
+    """On Linux, start the peak again from the memory now held."""
+    if (control := Path("/proc/self/clear_refs")).exists():
+        control.write_text("5")
 
 
 def use_threads(threads: int) -> None:
@@ -56,6 +71,31 @@ def use_threads(threads: int) -> None:
         os.environ[name] = str(threads)
 
 
-def in_new_process(function: Callable[..., T], *arguments: Any) -> T:
-    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+def from_new_process(
+    generate: Callable[..., Iterator[T]], *arguments: Any, patience: float | None = None
+) -> Iterator[T]:
+    """The items of `generate`. `TimeoutError` if one after the first takes over `patience`."""
+    context = get_context("spawn")
+    ours, theirs = context.Pipe(duplex=False)
+    process = context.Process(target=_send_all, args=(theirs, generate, arguments))
+    process.start()
+    theirs.close()
+    try:
+        wait = None
+        while ours.poll(wait):
+            try:
+                yield ours.recv()
+            except EOFError:
+                process.join()
+                if process.exitcode:
+                    raise SystemExit(f"{generate.__name__}{arguments} failed") from None
+                return
+            wait = patience
+        raise TimeoutError
+    finally:
+        process.kill()
+
+
+def _send_all(pipe: Connection, generate: Callable[..., Iterator[Any]], arguments: Any) -> None:
+    for item in generate(*arguments):
+        pipe.send(item)

@@ -1,0 +1,90 @@
+"""Timings as Markdown tables, and as a chart."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from benchmarks.measure import Row, Timing
+
+OURS = "grbalgos"
+
+
+def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n### {title}\n")
+    print(f"| {' | '.join(header)} |\n|---|{'--:|' * (len(header) - 1)}")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+def number(value: float) -> str:
+    """Two figures, or three from 10 up: more would be noise."""
+    return (
+        f"{value:,.0f}"
+        if value >= 10
+        else f"{value:#.2g}".rstrip(".")
+        if value >= 1e-4
+        else f"{value:.6f}"
+    )
+
+
+def seconds(timing: Timing | None, first: bool = False) -> str:
+    if timing is None:
+        return ""
+    return ("> " if timing.answer is None else "") + number(timing.first if first else timing.warm)
+
+
+def speed_up(row: Row) -> float | None:
+    """The warm time of the best Python peer, over ours."""
+    peers = [timing.warm for name, timing in row.items() if name not in (OURS, "GAP")]
+    return min(peers) / row[OURS].warm if peers else None
+
+
+def engines_of(rows: dict[str, Row]) -> list[str]:
+    names = dict.fromkeys(name for row in rows.values() for name in row)
+    return sorted(names, key=lambda name: name == "GAP")
+
+
+def warm_table(title: str, rows: dict[str, Row]) -> None:
+    engines = engines_of(rows)
+
+    def ratios(row: Row) -> list[str]:
+        gain = speed_up(row)
+        cells = ["" if gain is None else f"{number(gain)}x" + " (loss)" * (gain < 1)]
+        share = number(row[OURS].warm / row["GAP"].warm) if "GAP" in row else ""
+        return cells + [share] * ("GAP" in engines)
+
+    header = ["", *engines, "best peer ÷ ours", *["ours ÷ GAP"] * ("GAP" in engines)]
+    cells = (
+        [job, *(seconds(row.get(e)) for e in engines), *ratios(row)] for job, row in rows.items()
+    )
+    table(title, header, cells)
+
+
+def first_table(title: str, rows: dict[str, Row]) -> None:
+    engines = engines_of(rows)
+
+    def cell(timing: Timing | None) -> str:
+        peak = f" ({timing.peak_gb:.2f})" if timing and timing.peak_gb else ""
+        return seconds(timing, first=True) + peak
+
+    table(
+        title,
+        ["", *engines],
+        ([job, *(cell(row.get(e)) for e in engines)] for job, row in rows.items()),
+    )
+
+
+def chart(rows: dict[str, Row], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    gains = {job: gain for job, row in rows.items() if (gain := speed_up(row))}
+    figure = Figure(figsize=(7.5, 1 + 0.22 * len(gains)), layout="constrained")
+    axes = figure.subplots()
+    colours = ["#0072B2" if gain >= 1 else "#D55E00" for gain in gains.values()]
+    bars = axes.barh(list(gains), [gain - 1 for gain in gains.values()], left=1, color=colours)
+    axes.bar_label(bars, [f"{number(gain)}x" for gain in gains.values()], padding=3, fontsize=9)
+    axes.axvline(1, color="black", linewidth=0.8)
+    axes.set(xscale="log", xlim=(min(1, *gains.values()) / 2, max(1, *gains.values()) * 2))
+    axes.set(xlabel="best Python peer's time ÷ ours (left of 1 is a loss)", ylim=(len(gains), -1))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.spines[["top", "right"]].set_visible(False)
+    figure.savefig(path, dpi=110)

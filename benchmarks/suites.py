@@ -1,0 +1,105 @@
+"""The suites. Each prints its tables, and returns the rows that belong in the chart."""
+
+from argparse import Namespace
+from statistics import geometric_mean
+
+from benchmarks import datasets, kernels, reading, report, sparql
+from benchmarks.measure import Row, Timing, use_threads
+from benchmarks.report import OURS, number
+
+CORE_KERNELS = ["bfs", "pagerank", "triangles"]
+POINT_QUERIES = ("L4", "L5", "L6")  # a few rows from a constant: all overhead
+
+
+def graphs(options: Namespace) -> dict[str, Row]:
+    found = {}
+    for graph in options.graphs:
+        path = datasets.saved(graph, options.scale, options.folder)
+        found[graph] = kernels.compare(
+            path, options.kernels, options.peers, options.gap, options.patience
+        )
+    rows = {f"{k}, {g}": found[g][k] for k in options.kernels for g in found if k in found[g]}
+    report.warm_table(f"Graphs at scale {options.scale}: warm calls, in seconds", rows)
+    report.first_table("First calls, in seconds (peak memory with the graph, in GB)", rows)
+    return rows
+
+
+def files(options: Namespace) -> dict[str, Row]:
+    row = reading.compare(datasets.saved("urand", options.scale, options.folder), options.peers)
+    rows = {"edge list, urand": row}
+    report.first_table("Text to graph, in seconds (peak memory, in GB)", rows)
+    return rows
+
+
+def rdf(options: Namespace) -> dict[str, Row]:
+    rows = _lubm(options, "lubm50", options.peers)
+    loading = {"load LUBM-50": rows.pop("load")}
+
+    def mean_of(queries: list[str]) -> Row:
+        def mean(engine: str, call: str) -> float:
+            return geometric_mean(getattr(rows[query][engine], call) for query in queries)
+
+        return {e: Timing(mean(e, "first"), mean(e, "warm"), True) for e in rows[queries[0]]}
+
+    means = {"SPARQL, geometric mean": mean_of(list(rows))}
+    larger = {"the same without L4 to L6": mean_of([q for q in rows if q not in POINT_QUERIES])}
+    report.warm_table("SPARQL to a frame on LUBM-50: warm calls, in seconds", rows | means | larger)
+    report.first_table("First calls, in seconds (peak memory, in GB)", loading | rows | means)
+    return loading | means
+
+
+def growth(options: Namespace) -> dict[str, Row]:
+    def per_million(timing: Timing, items: int) -> str:
+        return f"{number(timing.warm / items * 1e9)} ({timing.peak_gb / items * 1e9:.0f})"
+
+    def graph_row(graph: str, scale: int) -> list[str]:
+        path = datasets.saved(graph, scale, options.folder)
+        edges = len(datasets.load(path).targets) // 2
+        timings = kernels.measure(OURS, path, CORE_KERNELS)
+        return [f"{graph} {scale}", f"{edges:,}", *(per_million(t, edges) for _, t in timings)]
+
+    scales = range(options.scale - 2, options.scale + 3, 2)
+    report.table(
+        "Growth: nanoseconds an edge (peak bytes an edge)",
+        ["", "edges", *CORE_KERNELS],
+        (graph_row(graph, scale) for graph in ("kron", "urand") for scale in scales),
+    )
+
+    def lubm_row(name: str) -> list[str]:
+        load, *queries = (row[OURS] for row in _lubm(options, name, []).values())
+        total = sum(query.warm for query in queries)
+        return [name, number(load.warm), f"{load.peak_gb:.2f}", number(total)]
+
+    if options.lubm:
+        header = ["", "load, s", "peak, GB", "the eleven queries, s"]
+        report.table("Growth: RDF", header, map(lubm_row, ["lubm1", "lubm50"]))
+    return {}
+
+
+def threads(options: Namespace) -> dict[str, Row]:
+    def row(graph: str) -> list[str]:
+        path, times = datasets.saved(graph, options.scale, options.folder), []
+        for count in (1, options.threads):
+            use_threads(count)
+            times.append([timing.warm for _, timing in kernels.measure(OURS, path, CORE_KERNELS)])
+        return [graph, *(f"{number(one / many)}x" for one, many in zip(*times, strict=True))]
+
+    title = f"One thread's time ÷ that of {options.threads}"
+    report.table(title, ["", *CORE_KERNELS], map(row, ["kron", "urand"]))
+    return {}
+
+
+def small(options: Namespace) -> dict[str, Row]:
+    path = datasets.saved("small", 0, options.folder)
+    rows = kernels.compare(path, CORE_KERNELS, options.peers, None, options.patience)
+    report.warm_table("A graph of 34 vertices: warm calls, in seconds", rows)
+    return {}
+
+
+def _lubm(options: Namespace, name: str, peers: list[str]) -> dict[str, Row]:
+    data = sparql.plain_copy(next(options.lubm.glob(f"{name}.nt*")), options.folder)
+    queries = {path.stem: path.read_text() for path in sorted(options.lubm.glob("queries/*.rq"))}
+    return sparql.compare(data, queries, peers)
+
+
+SUITES = {suite.__name__: suite for suite in (graphs, files, rdf, growth, threads, small)}

@@ -8,9 +8,9 @@
 3
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
+from grbalgos._lazy import importer
 from grbalgos._limits import limits
 from grbalgos.errors import (
     ConvergenceError,
@@ -23,7 +23,7 @@ from grbalgos.errors import (
 )
 
 if TYPE_CHECKING:
-    from grbalgos import generators, rdf, semirings
+    from grbalgos import generators, plot, rdf, semirings
     from grbalgos.api.bfs import BFSResult, bfs
     from grbalgos.api.pagerank import PageRankResult, pagerank
     from grbalgos.api.triangles import (
@@ -62,6 +62,7 @@ __all__ = [
     "limits",
     "masked_triangle_matrix",
     "pagerank",
+    "plot",
     "rdf",
     "read_graph",
     "read_matrix",
@@ -71,8 +72,7 @@ __all__ = [
     "write_matrix",
 ]
 
-# GraphBLAS, Numba and Polars take a second to load, so each name is imported on first use.
-_SUBMODULES = ("generators", "rdf", "semirings")
+_SUBMODULES = ("generators", "plot", "rdf", "semirings")
 _NAMES_BY_MODULE = {
     "api.bfs": ("BFSResult", "bfs"),
     "api.pagerank": ("PageRankResult", "pagerank"),
@@ -86,15 +86,7 @@ _NAMES_BY_MODULE = {
 }
 
 if not TYPE_CHECKING:  # so that type checkers still report a misspelt name
-
-    def __getattr__(name: str) -> object:
-        if name in _SUBMODULES:
-            return import_module(f"{__name__}.{name}")
-        for module, names in _NAMES_BY_MODULE.items():
-            if name in names:
-                globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)
-                return globals()[name]
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    __getattr__ = importer(__name__, _NAMES_BY_MODULE, _SUBMODULES)
 
 
 def __dir__() -> list[str]:

@@ -6,8 +6,9 @@
 True
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from grbalgos._lazy import importer
 
 if TYPE_CHECKING:
     from grbalgos.rdf.program import Program, Step, Trace
@@ -28,7 +29,6 @@ __all__ = [
     "open",
 ]
 
-# Each name is imported on first use: a matrix program needs no RDF or SPARQL parser.
 _NAMES_BY_MODULE = {
     "program": ("Program", "Step", "Trace"),
     "solutions": ("Solutions",),
@@ -37,13 +37,7 @@ _NAMES_BY_MODULE = {
 }
 
 if not TYPE_CHECKING:  # so that type checkers still report a misspelt name
-
-    def __getattr__(name: str) -> object:
-        for module, names in _NAMES_BY_MODULE.items():
-            if name in names:
-                globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)
-                return globals()[name]
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    __getattr__ = importer(__name__, _NAMES_BY_MODULE)
 
 
 def __dir__() -> list[str]:

@@ -104,7 +104,7 @@ class Store:
 
         The arguments are those of `query`.
         """
-        return _Shown(self._engine.explain(text, bindings, base, timeout, max_rows))
+        return self._engine.explain(text, bindings, base, timeout, max_rows)
 
     def graph(self, predicates: str | IRI | Iterable[str | IRI] | None = None) -> Graph:
         """The default graph as a directed `Graph`, with an edge from each subject to its object.
@@ -204,13 +204,6 @@ class Store:
     def _repr_html_(self) -> str:
         head = writers.statements(self._dataset, 0, HEAD_ROWS)
         return html_table(head.columns, head.rows(), self._summary(), len(self))
-
-
-class _Shown(str):
-    """Text that a notebook shows as it is, without quotes and escapes."""
-
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(str(self))
 
 
 def load(

@@ -1,7 +1,6 @@
 """The store's own methods: views, numbers, text and reprs."""
 
 import pickle
-from types import SimpleNamespace
 
 import numpy as np
 import pyoxigraph as ox
@@ -145,10 +144,8 @@ def test_reprs(store):
     assert repr(store) == "<Store: 9 triples, 17 terms, 1 named graph>"
     assert "&lt;i&gt;" in store._repr_html_()
     assert "<i>" not in store._repr_html_()
-    shown = []
     chain = store.explain("ASK { ?s ?p 7 }")
-    chain._repr_pretty_(SimpleNamespace(text=shown.append), False)
-    assert shown == [chain]
+    assert repr(chain) == chain
 
 
 def test_a_store_that_has_answered_can_be_pickled(store):

@@ -1,5 +1,7 @@
 """Terms as integers. Matrices and solution tables hold these ids, and keys are read last."""
 
+from bisect import bisect_left
+
 import polars as pl
 
 ID = pl.UInt32
@@ -19,7 +21,7 @@ class Dictionary:
         return len(self.keys)
 
     def find(self, key: str) -> int | None:
-        at = self.keys.search_sorted(key, side="left")
+        at = bisect_left(self.keys, key)  # for one key, quicker than a call into Polars's engine
         return at if at < len(self) and self.keys[at] == key else None
 
     def find_all(self, keys: pl.Series) -> pl.Series:

@@ -82,6 +82,12 @@ def test_a_query_runs_at_the_nesting_limit_and_is_refused_past_it(opening, closi
         rows(store, nested(ga.limits.nesting))
 
 
+def test_a_path_of_every_operator_runs_at_the_nesting_limit():
+    depth = ga.limits.nesting - 1
+    path = ":p|:q/^(" * depth + ":p" + ")?" * depth
+    assert rows(store_of(":a :p :b ."), f"SELECT ?o {{ :a {path} ?o }}") == ["b"]
+
+
 def test_a_path_runs_at_the_nesting_limit():
     depth = ga.limits.nesting - 1
     assert rows(store_of(":a :p :b ."), f"SELECT ?o {{ :a {'(' * depth}:p{')+' * depth} ?o }}") == [

@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from itertools import accumulate
+from unittest import mock
 
 import pyoxigraph as ox
 import pytest
@@ -10,6 +11,7 @@ from hypothesis import assume, event, given, note
 from hypothesis import strategies as st
 
 from grbalgos import rdf
+from grbalgos.rdf.sparql import budget
 from tests.rdf import sparql_oracle as oracle
 from tests.rdf import sparql_strategies as drawn
 
@@ -133,3 +135,18 @@ def test_rows_are_those_of_oxigraph(load, case):
         assert rows == expected
     else:
         assert Counter(rows) == Counter(expected)
+
+
+@pytest.mark.parametrize("queries", [drawn.joins(), drawn.lone_paths()], ids=["joins", "paths"])
+@given(quads=drawn.stores(), slab=drawn.pick(1, 4, 20), limit=drawn.pick(1, 3, 50), data=st.data())
+def test_slabs_and_limits_change_no_row(load, queries, quads, slab, limit, data):
+    blocks = data.draw(queries)
+    names = variables_of(blocks)
+    expected = oracle.solutions(drawn.TERMS, quads, blocks, names)
+    assume(expected.total() < 2000)
+    store, query = load(quads), select(names, blocks)
+    with mock.patch.object(budget, "SLAB", slab):
+        assert Counter(answer_of(store, query)) == expected
+        some = Counter(answer_of(store, f"{query} LIMIT {limit}"))
+    assert some <= expected
+    assert some.total() == min(limit, expected.total())

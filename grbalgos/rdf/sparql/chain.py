@@ -11,7 +11,7 @@ so listing meets no dead end. On a cycle, semi-joins alone leave wrong candidate
 product removes them, so the answer is exact.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 import polars as pl
@@ -22,6 +22,8 @@ from grbalgos.rdf.sparql.budget import Budget
 from grbalgos.rdf.sparql.explain import Log, shown
 from grbalgos.rdf.sparql.listing import Extension, Reduced, list_solutions
 from grbalgos.rdf.sparql.pattern_graph import Constraint, PatternEdge, PatternGraph
+
+COLUMN_COST = 5  # choosing a matrix's columns takes about this many times what its rows take
 
 
 class _NoMatch(Exception):
@@ -63,42 +65,44 @@ class _Chain:
 
     def forward(self, edges: list[PatternEdge]) -> list[Reduced]:
         def work(choice: tuple[PatternEdge, bool]) -> float:
-            edge, forward = choice
-            return edge.link.work(self.counts.get(edge.tail if forward else edge.head), forward)
+            x, y = choice[0].ends(choice[1])
+            entries = choice[0].link.work(self.counts.get(x), choice[1])
+            return entries * (COLUMN_COST if y in self.counts else 1)
 
+        uses = Counter(variable for edge in edges for variable in edge.ends(True))
         pending, reduced = list(edges), []
         while pending:
             edge, forward = min(((e, way) for e in pending for way in (True, False)), key=work)
             pending.remove(edge)
-            reduced.append(self._reduce(edge, forward))
+            reduced.append(self._reduce(edge, forward, is_leaf=uses[edge.ends(forward)[1]] == 1))
         return reduced
 
-    def _reduce(self, edge: PatternEdge, forward: bool) -> Reduced:
-        x, y = (edge.tail, edge.head) if forward else (edge.head, edge.tail)
-        name = self.log.new_name("M")
+    def _reduce(self, edge: PatternEdge, forward: bool, is_leaf: bool) -> Reduced:
+        x, y = edge.ends(forward)
+        formula = edge.link.name if forward else f"{edge.link.name}ᵀ"
+        formula = f"diag({shown(x)}) × {formula}" if x in self.candidates else formula
         M = edge.link.leaving(self.candidates.get(x), forward)
-        factors = [f"diag({shown(x)})"] * (x in self.candidates)
-        factors.append(edge.link.name if forward else f"{edge.link.name}ᵀ")
-        if y in self.candidates:
-            M = _keep_columns(M, self.candidates[y])
-            factors.append(f"diag({shown(y)})")
-        formula = " × ".join(factors)
         if edge.is_loop:
             M, formula = M.select("diag").new(), f"I ∧ {formula}"
+        if y in self.candidates:
+            heads, formula = columns_of(M), f"{formula} × diag({shown(y)})"
+            if self._set(y, both(heads, self.candidates[y])) < heads.nvals:
+                M = _keep_columns(M, self.candidates[y])
+        elif not is_leaf:  # no other edge would read a leaf's candidates
+            self._set(y, columns_of(M))
+        name = self.log.new_name("M")
         self._note(f"{name} = {formula}", M.nvals, "pair")
-        for variable, terms in ((x, rows_of(M)), (y, columns_of(M))):
-            self.candidates[variable], self.counts[variable] = terms, terms.nvals
-        return Reduced(name, M, x, y, self.counts[x], self.counts[y])
+        return Reduced(name, M, x, y, self._set(x, rows_of(M)), self.counts.get(y, 0))
 
     def spanning_trees(self, edges: list[Reduced]) -> dict[str, list[Extension]]:
-        """From the variable of fewest candidates, always along the edge that adds fewest rows."""
+        """From where the pass forward began, always along the edge that adds the fewest rows."""
         touching = defaultdict(list)
         for edge in edges:
             touching[edge.tail].append(edge)
             touching[edge.head].append(edge)
         trees: dict[str, list[Extension]] = {}
         bound: set[str] = set()
-        for root in sorted(self.counts, key=self.counts.__getitem__):
+        for root in [*(edge.tail for edge in edges), *self.counts]:
             if root in bound:
                 continue
             trees[root], reachable, variable = [], defaultdict(list), root
@@ -118,7 +122,7 @@ class _Chain:
     def back(self, extensions: list[Extension]) -> None:
         for along, closing in reversed(extensions):
             for edge in (along, *closing):
-                if self.counts[edge.head] < edge.heads:
+                if self.counts.get(edge.head, 0) < edge.heads:
                     edge.matrix = _keep_columns(edge.matrix, self.candidates[edge.head])
                     formula = f"{edge.name} = {edge.name} × diag({shown(edge.head)})"
                     self._note(formula, edge.matrix.nvals, "pair")
@@ -128,9 +132,12 @@ class _Chain:
 
     def _narrow(self, variable: str, formula: str, terms: Vector) -> None:
         known = self.candidates.get(variable)
-        terms = terms if known is None else both(known, terms)
+        count = self._set(variable, terms if known is None else both(known, terms))
+        self._note(f"{shown(variable)} {'=' if known is None else '∧='} {formula}", count)
+
+    def _set(self, variable: str, terms: Vector) -> int:
         self.candidates[variable], self.counts[variable] = terms, terms.nvals
-        self._note(f"{shown(variable)} {'=' if known is None else '∧='} {formula}", terms.nvals)
+        return self.counts[variable]
 
     def _note(self, formula: str, size: int, unit: str = "term") -> None:
         self.log.note(formula, size, unit)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
-from graphblas import Matrix, Vector, binary, semiring
+from graphblas import Matrix, Vector, agg, binary, monoid, semiring
 from numpy.typing import NDArray
 
 from grbalgos.rdf.sparql import budget as budgets
@@ -103,11 +103,13 @@ def _extend(
 
 def _slabs(ids: Column, edge: Reduced, budget: Budget, may_shrink: bool) -> Iterator[slice]:
     """Runs of rows whose extensions fit one product. They are counted before they are listed."""
-    longest_row = edge.matrix.nvals - edge.tails + 1
-    if len(ids) * longest_row <= budgets.SLAB:
+    fits = len(ids) * (edge.matrix.nvals - edge.tails + 1) <= budgets.SLAB
+    if not fits:
+        lengths = edge.matrix.reduce_rowwise(agg.count).new()
+        fits = len(ids) * lengths.reduce(monoid.max).value <= budgets.SLAB
+    if fits:
         yield slice(None)
         return
-    lengths = edge.matrix.apply(binary.pair["INT64"], right=1).new().reduce_rowwise().new()
     ends = _pick(ids, lengths.size).mxv(lengths, semiring.plus_second).new().to_dense(0).cumsum()
     if not may_shrink:
         budget.check_rows(ends[-1])

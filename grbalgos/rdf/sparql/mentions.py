@@ -11,7 +11,7 @@ _NEW_EACH_TIME = {"RAND", "BNODE", "UUID", "STRUUID"}
 def mentioned(node: object) -> set[str]:
     """The variables that a pattern or an expression shares with what is around it."""
     names: set[str] = set()
-    for part in _parts(node):
+    for part in parts_of(node):
         if isinstance(part, Variable):
             names.add(part.name)
         elif isinstance(part, Bind):
@@ -23,17 +23,17 @@ def mentioned(node: object) -> set[str]:
 
 def is_repeatable(expression: object) -> bool:
     """Whether equal rows always give equal values."""
-    return not any(isinstance(p, Call) and p.name in _NEW_EACH_TIME for p in _parts(expression))
+    return not any(isinstance(p, Call) and p.name in _NEW_EACH_TIME for p in parts_of(expression))
 
 
-def _parts(node: object) -> Iterator[object]:
+def parts_of(node: object) -> Iterator[object]:
     """`node` and all that is in it, but for the insides of subqueries and of VALUES."""
     pending = [node]
     while pending:
         part = pending.pop()
         if isinstance(part, tuple):
             pending.extend(part)
-        elif is_dataclass(part):
-            yield part
-            if not isinstance(part, Values | Select | Variable):
-                pending.extend(getattr(part, field.name) for field in fields(part))
+            continue
+        yield part
+        if is_dataclass(part) and not isinstance(part, Values | Select):
+            pending.extend(getattr(part, field.name) for field in fields(part))

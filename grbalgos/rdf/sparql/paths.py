@@ -8,7 +8,6 @@
 """
 
 from abc import ABC, abstractmethod
-from functools import reduce
 
 import numpy as np
 from graphblas import Matrix, Vector, binary, semiring, unary
@@ -87,8 +86,10 @@ class Sum(Link):
         self.name, self.links = f"({' + '.join(link.name for link in links)})", links
 
     def leaving(self, c: Vector | None, forward: bool) -> Matrix:
-        terms = (link.leaving(c, forward) for link in self.links)
-        return reduce(lambda A, B: binary.plus[COUNT](A | B).new(), terms)
+        M = self.links[0].leaving(c, forward)
+        for link in self.links[1:]:
+            M = binary.plus[COUNT](M | link.leaving(c, forward)).new()
+        return M
 
     def work(self, rows: int | None, forward: bool) -> float:
         return sum(link.work(rows, forward) for link in self.links)

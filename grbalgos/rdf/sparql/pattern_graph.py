@@ -20,6 +20,7 @@ from grbalgos.rdf.sparql import algebra, paths
 from grbalgos.rdf.sparql.algebra import Slot, Triple, Variable
 from grbalgos.rdf.sparql.budget import Budget
 from grbalgos.rdf.sparql.explain import Log
+from grbalgos.rdf.sparql.mentions import parts_of
 
 
 class PatternEdge(NamedTuple):
@@ -27,6 +28,9 @@ class PatternEdge(NamedTuple):
     link: paths.Link
     head: str
     is_loop: bool = False  # then `head` is a new name for `tail`
+
+    def ends(self, forward: bool) -> tuple[str, str]:
+        return (self.tail, self.head) if forward else (self.head, self.tail)
 
 
 class Constraint(NamedTuple):
@@ -144,5 +148,9 @@ class PatternReader:
         return pl.DataFrame(height=matches)
 
 
-def _canonical(triple: Triple) -> str:
-    return repr((triple.predicate, triple.subject, triple.object))
+def _canonical(triple: Triple) -> list[str]:
+    """A key that orders triples by what they hold. A deep path would overflow `repr`."""
+    return [
+        part if isinstance(part, str) else type(part).__name__
+        for part in parts_of((triple.object, triple.subject, triple.predicate))
+    ]

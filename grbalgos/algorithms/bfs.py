@@ -73,8 +73,8 @@ def _bitmap(dtype: str, size: int) -> Vector:
     return vector
 
 
-PULL_AT = 15  # pull once the frontier has 1/15 of the unexplored edges: Beamer's α
-PUSH_AT = 18  # push again once it is shrinking, and under 1/18 of the vertices: Beamer's β
+PULL_AT = 20  # pull once the frontier has 1/20 of the unexplored edges: Beamer's α
+PUSH_AT = 100  # push again once it is shrinking, and under 1/100 of the vertices: Beamer's β
 
 
 def _direction_switch(graph: Adjacency, q: Vector) -> Callable[[int], str]:

@@ -58,17 +58,19 @@ class Walk:
         return following
 
 
-# (walk, residual, tol, most products) -> (a correction to x, the L1 residual after each product)
-Solver = Callable[[Walk, Dense, float, int], tuple[Dense, list[float]]]
+# (walk, x, its residual, tol, most products) -> (a closer x, the L1 residual after each product)
+Solver = Callable[[Walk, Dense, Dense, float, int], tuple[Dense, list[float]]]
 
 
 def iterate(
-    walk: Walk, x: Dense, tol: float, max_iter: int, solve: Solver | None = None
+    walk: Walk, x: Dense | None, tol: float, max_iter: int, solve: Solver | None = None
 ) -> tuple[Dense, list[float]]:
     """Step until the L1 change is under `tol`. Returns the ranks, and the change at each product.
 
     `solve` may move x closer between two steps, but the answer and the test are always a step's.
     """
+    size = len(walk.links.out_weights)
+    x = np.full(size, 1 / size) if x is None else x
     changes: list[float] = []
     before_solving = np.inf
     with progress("PageRank", "step") as advance:
@@ -82,10 +84,8 @@ def iterate(
                 return following, changes
             if solve and spare > 1 and change < before_solving / 2:
                 before_solving = change
-                correction, estimates = solve(walk, residual, tol, spare)
+                x, estimates = solve(walk, x, residual, tol, spare)
                 changes += estimates
-                x = np.maximum(x + correction, 0)
-                x /= x.sum()
             else:
                 x, solve = following, None
 

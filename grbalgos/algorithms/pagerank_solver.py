@@ -10,19 +10,40 @@ is solved in single precision, which halves the vector that each product reads a
 
 import numpy as np
 
-from grbalgos.algorithms.pagerank import Dense, Walk
+from grbalgos.algorithms.pagerank import Dense, Walk, iterate
 
 DIGITS = 1e-6  # the most by which one solution in single precision can shrink a residual
 MARGIN = 0.9  # aim under the tolerance, so that rounding does not fail the step that follows
 
 
-def solve(walk: Walk, residual: Dense, tol: float, most: int) -> tuple[Dense, list[float]]:
-    """The error e, roughly, and the residual's L1 norm after each of up to `most` products."""
-    norm = float(np.abs(residual).sum())
+def accelerated(
+    walk: Walk, x: Dense | None, tol: float, max_iter: int
+) -> tuple[Dense, list[float]]:
+    """`iterate`, solving between steps. With no x to start from, the best that costs nothing."""
+    if walk.damping == 1:  # the system is singular, and only the iteration has a meaning
+        return iterate(walk, x, tol, max_iter)
+    estimates: list[float] = []
+    if x is None and walk.links.symmetric and (total := walk.links.out_weights.sum()):
+        x = walk.links.out_weights / total  # P x = x, so its residual takes no product
+        x, estimates = solve(walk, x, (1 - walk.damping) * (walk.teleport - x), tol, max_iter - 1)
+    ranks, changes = iterate(walk, x, tol, max_iter - len(estimates), solve)
+    return ranks, estimates + changes
+
+
+def solve(
+    walk: Walk, x: Dense, residual: Dense, tol: float, most: int
+) -> tuple[Dense, list[float]]:
+    """x + e, roughly, and the residual's L1 norm after each of up to `most` products."""
+    if (norm := float(np.abs(residual).sum())) < tol:
+        return x, []
     method = _conjugate_gradients if walk.links.symmetric else _neumann_series
-    unit = (residual / norm).astype(np.float32)
+    unit = np.divide(residual, norm, dtype=np.float32)
     error, norms = method(walk, unit, max(MARGIN * tol / norm, DIGITS), most)
-    return error * np.float64(norm), [norm * each for each in norms]
+    closer = np.multiply(error, norm, dtype=np.float64)
+    closer += x
+    np.maximum(closer, 0, out=closer)
+    closer /= closer.sum()
+    return closer, [norm * each for each in norms]
 
 
 def _neumann_series(walk: Walk, r: Dense, goal: float, most: int) -> tuple[Dense, list[float]]:
@@ -30,7 +51,7 @@ def _neumann_series(walk: Walk, r: Dense, goal: float, most: int) -> tuple[Dense
     α, links = walk.damping, walk.links
     shares, dangling = np.float32(α * links.shares), np.float32(α * walk.dangling)
     e, norms = r.copy(), [1.0]
-    while norms[-1] * α > goal and len(norms) <= most:
+    while _next_norm(norms, α) > goal and len(norms) <= most:
         stranded = r[links.sinks].sum()
         r = links.gather(r * shares)
         r += stranded * dangling
@@ -50,26 +71,30 @@ def _conjugate_gradients(walk: Walk, r: Dense, goal: float, most: int) -> tuple[
     r[links.sinks] = 0
 
     D, shares = links.out_weights.astype(np.float32), links.shares.astype(np.float32)
-    z, direction = np.zeros_like(r), r * shares
-    size, norms = _dot(r, direction), [float(np.abs(r).sum())]
-    while norms[-1] > goal and len(norms) <= most:
+    e, direction, scratch = np.zeros_like(r), r * shares, np.abs(r)
+    size, norms = _dot(r, direction), [float(scratch.sum())]
+    while size > 0 and _next_norm(norms, α) > goal and len(norms) <= most:
         image = links.gather(direction)
         image *= -α
-        image += D * direction
+        image += np.multiply(D, direction, out=scratch)
         if not (curvature := _dot(direction, image)) > 0:  # rounding has the upper hand
             break
-        z += size / curvature * direction
-        r -= size / curvature * image
-        preconditioned = r * shares
-        previous, size = size, _dot(r, preconditioned)
-        norms.append(float(np.abs(r).sum()))
-        if not previous > 0:
-            break
+        scratch *= size / curvature
+        e += scratch
+        image *= size / curvature
+        r -= image
+        norms.append(float(np.abs(r, out=scratch).sum()))
+        previous, size = size, _dot(r, np.multiply(r, shares, out=scratch))
         direction *= size / previous
-        direction += preconditioned
-    e = D * z
+        direction += scratch
+    e += r  # one term of the series, for no product
     e[links.sinks] = at_sinks
     return e, norms[1:]
+
+
+def _next_norm(norms: list[float], α: float) -> float:
+    """The residual after one more term: α times the last at most, and likely far less."""
+    return norms[-1] * (min(α, 2 * norms[-1] / norms[-2]) if len(norms) > 1 else α)
 
 
 def _dot(u: Dense, v: Dense) -> float:

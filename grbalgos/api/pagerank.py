@@ -1,13 +1,13 @@
 """PageRank by vertex label."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from graphblas import Vector
 
-from grbalgos.algorithms.pagerank import Dense, Distribution, Links, Walk, iterate, links_of
-from grbalgos.algorithms.pagerank_solver import solve
+from grbalgos.algorithms.pagerank import Dense, Links, Walk, iterate, links_of
+from grbalgos.algorithms.pagerank_solver import accelerated
 from grbalgos.api.weights import refuse_weights
 from grbalgos.checks import fraction, one_of, positive, whole_number
 from grbalgos.convert import as_graph
@@ -16,6 +16,8 @@ from grbalgos.errors import ConvergenceError, InputError
 from grbalgos.graph import real_array
 from grbalgos.labels import Labels
 from grbalgos.results import VertexValues
+
+T = TypeVar("T")
 
 
 class PageRankResult(VertexValues):
@@ -69,7 +71,7 @@ def pagerank(
         Choose among out-edges in proportion to their weights, which must be finite and not
         negative. A vertex whose out-weights sum to 0 is dangling.
     start : mapping of label to number, optional
-        The first guess, such as an earlier result. The default is uniform.
+        The first guess, such as an earlier result.
     method : {"auto", "power"}
         "power" is the plain iteration. "auto" passes the same stopping test in less time.
 
@@ -109,15 +111,11 @@ def rank(
     """`pagerank`, on any matrix that gives `links`."""
     damping, tol = fraction("damping", damping), positive("tol", tol)
     max_iter = whole_number("max_iter", max_iter, least=1)
-    # With no teleport the linear system is singular, and only the iteration has a meaning.
-    solver = (
-        solve if one_of("method", method, ("auto", "power")) == "auto" and damping < 1 else None
-    )
-    uniform = 1 / max(len(labels), 1)
-    teleport = _distribution("personalization", personalization, labels, uniform)
+    run = accelerated if one_of("method", method, ("auto", "power")) == "auto" else iterate
+    teleport = _distribution("personalization", personalization, labels, 1 / max(len(labels), 1))
     walk = Walk(links, damping, teleport, _distribution("dangling", dangling, labels, teleport))
-    x = np.full(len(labels), _distribution("start", start, labels, uniform))
-    ranks, changes = iterate(walk, x, tol, max_iter, solver) if len(labels) else (x, [])
+    x = _distribution("start", start, labels, None)
+    ranks, changes = run(walk, x, tol, max_iter) if len(labels) else (np.zeros(0), [])
     result = PageRankResult(labels, ranks, changes)
     if changes and not changes[-1] < tol:
         raise ConvergenceError(
@@ -128,7 +126,7 @@ def rank(
     return result
 
 
-def _distribution(name: str, given: Any, labels: Labels, default: Distribution) -> Distribution:
+def _distribution(name: str, given: Any, labels: Labels, default: T) -> Dense | T:
     """The mapping `given` as an array that sums to 1."""
     if given is None:
         return default

@@ -76,7 +76,7 @@ def test_auto_pulls_only_the_wide_levels():
     drawn=graphs(max_size=24),
     parents=st.booleans(),
     max_depth=st.none() | st.integers(0, 4),
-    switch=st.sampled_from([(15, 18), (2, 2), (5, 1)]),
+    switch=st.sampled_from([(20, 100), (2, 2), (5, 1)]),
     data=st.data(),
 )
 def test_levels_and_steps_match_the_oracle(direction, drawn, parents, max_depth, switch, data):

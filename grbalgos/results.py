@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import ItemsView, Iterator, Mapping, ValuesView
 from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import polars as pl
@@ -15,6 +15,9 @@ from grbalgos.checks import whole_number
 from grbalgos.display import HEAD_ROWS, counted, html_table, text_table
 from grbalgos.errors import VertexError
 from grbalgos.labels import Labels
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 __all__ = ["EdgeValues", "VertexValues"]
 
@@ -86,6 +89,12 @@ class _Values(Mapping[Any, Any]):
         import pandas as pd
 
         return pd.DataFrame({column.name: column.to_numpy() for column in self.to_frame()})
+
+    def plot(self, k: int = 10, ax: "Axes | None" = None) -> "Axes":
+        """Draw the `k` largest values as bars, as `plot.top` does."""
+        from grbalgos.plot import top
+
+        return top(self, k, ax=ax)
 
     def _table(self, caption: str) -> tuple[list[str], list[tuple[Any, ...]], str, int]:
         head = list(islice(self._first_entries(), HEAD_ROWS))

@@ -1,6 +1,6 @@
 """Breadth-first search by vertex label."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from graphblas import Vector
 
@@ -11,6 +11,9 @@ from grbalgos.display import HEAD_ROWS, counted, html_table, text_table
 from grbalgos.errors import InputError
 from grbalgos.labels import Labels
 from grbalgos.results import VertexValues
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class BFSResult:
@@ -48,6 +51,12 @@ class BFSResult:
         if self.parents is None:
             raise InputError("path_to needs the parents: call bfs with parents=True")
         return path_along(self.parents, vertex)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the size of each level, as `plot.frontier` does."""
+        from grbalgos.plot import frontier
+
+        return frontier(self, ax=ax)
 
     def _table(self) -> tuple[list[str], list[tuple[Any, ...]], str, int]:
         reached = counted(len(self.levels), "vertex", "vertices")

@@ -2,11 +2,17 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from graphblas import Matrix
 
 from grbalgos.display import html_table, text_table
 from grbalgos.rdf.program.parser import canonical_name
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+SHOWN_STEPS = 40
 
 
 @dataclass(frozen=True)
@@ -74,15 +80,21 @@ class Trace:
     def __iter__(self) -> Iterator[str]:
         return iter(self._values)
 
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the number of entries at each step, as `plot.chain` does."""
+        from grbalgos.plot import chain
+
+        return chain(self, ax=ax)
+
     def __repr__(self) -> str:
-        return text_table(*self._table())
+        return text_table(*self._table(SHOWN_STEPS), total=len(self.steps))
 
     def _repr_html_(self) -> str:
-        return html_table(*self._table())
+        return html_table(*self._table(SHOWN_STEPS), total=len(self.steps))
 
-    def _table(self) -> tuple[list[str], list[tuple[object, ...]]]:
+    def _table(self, shown: int | None = None) -> tuple[list[str], list[tuple[object, ...]]]:
         header = ["step", "name", "expression", "nvals", "rows", "cols", "seconds"]
         return header, [
             (number, s.name, s.expression, s.nvals, s.rows, s.cols, round(s.seconds, 4))
-            for number, s in enumerate(self.steps, start=1)
+            for number, s in enumerate(self.steps[:shown], start=1)
         ]

@@ -1,0 +1,107 @@
+"""Any result, as a number for each vertex of a graph, and those numbers as colours."""
+
+from collections.abc import Mapping, Sequence
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from grbalgos.errors import InputError
+from grbalgos.labels import Labels
+from grbalgos.plot import canvas
+from grbalgos.results import VertexValues
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Colouring(NamedTuple):
+    """`numbers` is NaN where a vertex has no value. With `categories`, it holds their positions."""
+
+    name: str
+    numbers: NDArray[np.float64]
+    categories: Any = None
+    is_whole: bool = False
+
+
+def same_labels(ours: Labels, theirs: Labels) -> bool:
+    if ours is theirs:
+        return True
+    a, b = ours.series, theirs.series
+    return a.dtype == b.dtype and (
+        a.to_list() == b.to_list() if a.dtype.is_object() else a.equals(b)
+    )
+
+
+def colouring_of(values: Any, labels: Labels) -> Colouring:
+    if not isinstance(values, Mapping):
+        raise InputError(f"values must be a result or a mapping, not a {type(values).__name__}")
+    numbers = np.full(len(labels), np.nan)
+    name, are_vertices = "value", False
+    if isinstance(values, VertexValues):
+        name, are_vertices = values._name, values._of_vertices
+        if same_labels(labels, values._labels):
+            held, found = values._entries
+            numbers[held] = found
+            return Colouring(
+                name, numbers, labels.series if are_vertices else None, found.dtype.kind != "f"
+            )
+    held, given = labels.indices(values), list(values.values())
+    kinds = set(map(type, given)) - {type(None)}
+    if not are_vertices and all(issubclass(kind, Real) and kind is not bool for kind in kinds):
+        numbers[held] = np.array(given, float)
+        return Colouring(name, numbers, None, all(issubclass(kind, Integral) for kind in kinds))
+    codes: dict[str, int] = {}
+    numbers[held] = [np.nan if v is None else codes.setdefault(str(v), len(codes)) for v in given]
+    return Colouring(name, numbers, list(codes))
+
+
+def scale_colours(ax: "Axes", numbers: Any, name: str, is_whole: bool, upto: float = 1) -> Any:
+    """A colour for each number, grey for NaN, explained by a colour bar beside the axes."""
+    from matplotlib import cm, colormaps, colors
+
+    finite = numbers[np.isfinite(numbers)]
+    shades = np.tile(colors.to_rgba(canvas.GREY), (len(numbers), 1))
+    if not len(finite):
+        return shades
+    low, high, steps = finite.min(), finite.max(), 256
+    if is_whole and high - low < steps and abs(high) < 2**50:
+        low, high, steps = low - 0.5, high + 0.5, int(high - low) + 1
+    elif high - low <= 1e-6 * abs(high):  # rounding is not a difference
+        low, high = low - (abs(low) or 1) / 2, high + (abs(high) or 1) / 2
+    ramp = colors.ListedColormap(colormaps["viridis"](np.linspace(0, upto, steps)))
+    scale = cm.ScalarMappable(colors.Normalize(low, high), ramp)
+    bar = canvas.colour_bar(ax, scale, name + (" (grey: none)" * np.isnan(numbers).any().item()))
+    if is_whole:
+        canvas.whole_ticks(bar.ax.yaxis, 8)
+    known = ~np.isnan(numbers)
+    shades[known] = scale.to_rgba(numbers[known].clip(low, high))
+    return shades
+
+
+def category_colours(ax: "Axes", colouring: Colouring) -> tuple[Any, Sequence[str]]:
+    """A colour and a marker for each vertex, explained by a legend. Rare values share white."""
+    from matplotlib.colors import to_rgba
+    from matplotlib.lines import Line2D
+
+    numbers = colouring.numbers
+    codes, sizes = np.unique(numbers[~np.isnan(numbers)], return_counts=True)
+    looks = [(colour, marker) for marker in "os" for colour in canvas.PALETTE]
+    common = np.sort(codes[np.argsort(-sizes, kind="stable")[: len(looks)]])
+    groups = [
+        (canvas.short(colouring.categories[int(code)], 18), numbers == code, *look)
+        for code, look in zip(common, looks, strict=False)
+    ]
+    rare = np.isin(numbers, np.setdiff1d(codes, common))
+    groups.append((f"{len(codes) - len(common)} more", rare, "white", "o"))
+    groups.append(("(none)", np.isnan(numbers), canvas.GREY, "o"))
+    shades, markers = np.empty((len(numbers), 4)), np.full(len(numbers), "o")
+    handles, names = [], []
+    for name, members, colour, marker in groups:
+        if members.any():
+            shades[members], markers[members] = to_rgba(colour), marker
+            handles.append(Line2D([], [], ls="", marker=marker, ms=9, mfc=colour, mec="#333333"))
+            names.append(name)
+    canvas.legend(ax, handles, names, colouring.name)
+    return shades, markers.tolist()

@@ -1,0 +1,53 @@
+"""The frontier of a breadth-first search, level by level."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from grbalgos.api.bfs import BFSResult
+from grbalgos.errors import InputError
+from grbalgos.plot.canvas import BLUE, ORANGE, axes, describe, legend, say_empty, whole_ticks
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_LEVELS = 200
+
+
+def frontier(result: BFSResult, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw the number of vertices on each level, coloured by whether it pushed or pulled.
+
+    Past 200 levels, a bar stands for a run of levels and shows the largest of them.
+
+    Examples
+    --------
+    >>> import grbalgos as ga
+    >>> ax = frontier(ga.bfs(ga.generators.uniform(10), 0))
+    """
+    if not isinstance(result, BFSResult):
+        raise InputError(f"frontier takes a result of bfs, not a {type(result).__name__}")
+    ax = axes(ax)
+    run = -(-len(result.steps) // MOST_LEVELS)
+    title = "BFS frontier" + (f": the largest of every {run:,} levels" if run > 1 else "")
+    describe(ax, title, "level", "vertices in the frontier")
+    if not result.steps:
+        return say_empty(ax, "no level was expanded")
+    sizes = np.array([step.frontier for step in result.steps])
+    directions = np.array([step.direction for step in result.steps])
+    starts = np.arange(0, len(sizes), run)
+    width = run * (0.8 if len(starts) <= 60 else 1)
+    bars = {}
+    for direction, colour in (("pull", ORANGE), ("push", BLUE)):
+        heights = np.maximum.reduceat(np.where(directions == direction, sizes, 0), starts)
+        if (shown := heights > 0).any():
+            middles = starts[shown] + (run - 1) / 2
+            bars[direction] = ax.bar(middles, heights[shown], width, color=colour, linewidth=0)
+    whole_ticks(ax.xaxis, 10 if len(sizes) < 1000 else 5)
+    if sizes.max() > 100 * sizes.min():
+        ax.set_yscale("log")
+        ax.set_ylim(0.5, 2 * sizes.max())
+    else:
+        whole_ticks(ax.yaxis)
+    ax.spines[["top", "right"]].set_visible(False)
+    legend(ax, list(bars.values())[::-1], list(bars)[::-1])
+    return ax

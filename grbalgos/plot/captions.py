@@ -54,7 +54,7 @@ class Captions(Artist):
         reach = _SIDES / np.linalg.norm(_SIDES, axis=1)[:, None] * (self._radius + 1) * unit
         for text, point in zip(self._texts, points, strict=True):
             text.set_visible(True)
-            half = text.get_window_extent(renderer).size / 2 + unit
+            half = np.array(text.get_window_extent(renderer).size) / 2 + unit
             places = point + reach + _SIDES * half
             is_free = ~(np.abs(places[:, None] - centres) < half + halves).all(axis=2).any(axis=1)
             is_free &= ((places - half >= frame[0]) & (places + half <= frame[1])).all(axis=1)

@@ -48,8 +48,8 @@ def colouring_of(values: Any, labels: Labels) -> Colouring:
                 name, numbers, labels.series if are_vertices else None, found.dtype.kind != "f"
             )
     held, given = labels.indices(values), list(values.values())
-    kinds = set(map(type, given)) - {type(None)}
-    if not are_vertices and all(issubclass(kind, Real) and kind is not bool for kind in kinds):
+    kinds: set[Any] = set(map(type, given)) - {type(None)}
+    if not are_vertices and all(kind is not bool and issubclass(kind, Real) for kind in kinds):
         numbers[held] = np.array(given, float)
         return Colouring(name, numbers, None, all(issubclass(kind, Integral) for kind in kinds))
     codes: dict[str, int] = {}

@@ -47,6 +47,9 @@ def _piece(hops: Points) -> Points:
         tries.append((round(float((weights * (gaps - hops) ** 2).sum()), 6), z))
     z = min(tries, key=lambda each: each[0])[1]
     z = z * np.exp(-0.5j * np.angle((z**2).sum()))  # the long axis lies flat
+    edges = (z[:, None] - z)[hops == 1]
+    if abs(squareness := np.mean(np.exp(4j * np.angle(edges)))) > 0.7:  # a lattice stands upright
+        z = z * np.exp(-0.25j * np.angle(squareness))
     return np.column_stack([z.real, z.imag])
 
 

@@ -75,12 +75,14 @@ def graph(
     ax.set_axis_off()
     if not labels:
         return canvas.say_empty(ax, "no vertices")
-    points = layout(len(labels), tails, heads) if points is None else points
+    if points is None:  # laid out in vertex order, so that every result gets the same picture
+        place = np.searchsorted(np.sort(shown), shown)
+        points = layout(len(labels), place[tails], place[heads])[place]
     radius = float(np.clip(42 / np.sqrt(len(labels)), 3.5, 11))
     inks = _edge_inks(ax, g, values, shown, tails, heads)
     _draw_edges(ax, points, tails, heads, *inks, radius, g.directed)
     shades = _draw_vertices(ax, points, colouring, shown, radius)
-    names = [canvas.short(label, 20) for label in labels]
+    names = _names(labels)
     _write_names(ax, names, points, np.stack([points[tails], points[heads]], 1), shades, radius)
     margin = (np.ptp(points, axis=0).max() or 1) * (0.13 if max(map(len, names)) > 3 else 0.08)
     ax.update_datalim([points.min(axis=0) - margin, points.max(axis=0) + margin])
@@ -92,6 +94,7 @@ def graph(
 def _chosen(g: Graph, colouring: Colouring | None, is_search: bool) -> tuple[NDArray[Any], str]:
     """The vertices to draw, foremost first, and a title that says which they are."""
     vertices = counted(g.num_vertices, "vertex", "vertices")
+    keys: NDArray[Any]
     if colouring is None or colouring.categories is not None:
         keys, which = -g._adjacency.out_degrees, f"of highest {'out-' * g.directed}degree"
     elif is_search:
@@ -102,6 +105,13 @@ def _chosen(g: Graph, colouring: Colouring | None, is_search: bool) -> tuple[NDA
     if g.num_vertices <= MOST_VERTICES:
         return order, f"{vertices}, {counted(g.num_edges, 'edge')}"
     return order[:SUMMARY_VERTICES], f"The {SUMMARY_VERTICES} {which}, among {vertices}"
+
+
+def _names(labels: list[Any]) -> list[str]:
+    """Short names. An IRI gives its last part, where those tell the vertices apart."""
+    texts = [str(label) for label in labels]
+    ends = [t.replace("#", "/").rpartition("/")[2] or t if "://" in t else t for t in texts]
+    return [canvas.short(text, 20) for text in (ends if len(set(ends)) == len(ends) else texts)]
 
 
 def _given_points(positions: Mapping[Any, Any], labels: list[Any]) -> Points:
@@ -180,10 +190,10 @@ def _draw_edges(
         arrow = -radius - (3 + radius / 2) * np.array([0, 1 + 0.4j, 1 - 0.4j])
         shapes = along[~is_loop, None] * arrow
         pin(shapes, ends[~is_loop, 1], facecolors=shades[~is_loop], linewidths=0)
-    crowd = np.zeros(len(z), complex)  # a loop points away from the other edges
+    crowd = np.zeros(len(z), complex)  # a loop points away from the other edges, or else down
     np.add.at(crowd, tails, along * ~is_loop)
     np.add.at(crowd, heads, -along * ~is_loop)
-    away = -np.exp(1j * np.angle(crowd[tails[is_loop]] - 1e-6j))
+    away = -np.exp(1j * np.angle(crowd[tails[is_loop]] + 1e-6j))
     rings = away[:, None] * radius * (1.3 + 0.8 * np.exp(2j * np.pi * np.arange(32) / 32))
     style = {"facecolors": "none", "edgecolors": shades[is_loop], "linewidths": widths[is_loop]}
     pin(rings, z[tails[is_loop]], **style)
@@ -210,7 +220,8 @@ def _draw_vertices(
         these = np.array(markers) == marker
         area = (2 * radius) ** 2 * (1 if marker == "o" else 0.75)
         style: dict[str, Any] = {"edgecolors": INK, "linewidths": 0.7, "clip_on": False}
-        ax.scatter(*points[these].T, s=area, c=shades[these], marker=marker, zorder=2, **style)
+        x, y = points[these].T
+        ax.scatter(x, y, s=area, c=shades[these], marker=marker, zorder=2, **style)
     return shades
 
 

@@ -77,7 +77,7 @@ def masked_product(
         raise InputError("titles must be three texts, one for each matrix")
     matrices = [_as_matrix(each) for each in (A, mask, product)]
     names = _names(A, matrices[0], labels)
-    panels = zip(canvas.axes(ax, (11.4, 4.2), 3), matrices, titles, SHADES, strict=True)
+    panels = zip(canvas.axes(ax, (11.4, 4.5), 3), matrices, titles, SHADES, strict=True)
     return tuple(_draw(panel, M, names, title, shades) for panel, M, title, shades in panels)
 
 
@@ -135,7 +135,11 @@ def _draw(
     }
     if height * width > 1:
         scale = LogNorm(1, max(counts.max(), 10))
-        image = ax.imshow(cells, cmap="viridis_r", norm=scale, **style)
+        image = ax.imshow(cells, cmap="viridis", norm=scale, **style)
+        if np.count_nonzero(counts) <= MOST_CELLS:  # lone blocks are too small to see
+            rows, cols = np.nonzero(counts)
+            x, y = (cols + 0.5) * width - 0.5, (rows + 0.5) * height - 0.5
+            ax.scatter(x, y, 12, image.to_rgba(counts[rows, cols]), marker="s", clip_on=False)
         block = f"{_side(height)} × {_side(width)}"
         canvas.colour_bar(ax, image, f"entries in a block of {block}")
     else:
@@ -145,7 +149,7 @@ def _draw(
     ax.grid(False)
     for axis, size in ((ax.yaxis, M.nrows), (ax.xaxis, M.ncols)):
         if size > MOST_TICKS:
-            canvas.whole_ticks(axis, 4)
+            canvas.whole_ticks(axis, 5 if size < 1000 else 4)
             continue
         ticks = [short(name, 16) for name in (names if len(names) == size else range(size))]
         is_upright = axis is ax.yaxis or max(map(len, ticks)) <= (2 if size <= 16 else 1)

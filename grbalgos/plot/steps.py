@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
     from grbalgos.rdf.program.trace import Trace
 
-LONGEST_FORMULA = 48
+LONGEST_FORMULA = 58
 
 
 def chain(record: "Trace | str", *, ax: "Axes | None" = None) -> "Axes":

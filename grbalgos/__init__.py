@@ -24,8 +24,12 @@ from grbalgos.errors import (
 
 if TYPE_CHECKING:
     from grbalgos import generators, plot, rdf, semirings
+    from grbalgos.api.betweenness import betweenness
     from grbalgos.api.bfs import BFSResult, bfs
+    from grbalgos.api.cohesion import clustering, core_number, k_truss
+    from grbalgos.api.components import connected_components
     from grbalgos.api.pagerank import PageRankResult, pagerank
+    from grbalgos.api.shortest_paths import ShortestPaths, shortest_paths
     from grbalgos.api.triangles import (
         edge_triangles,
         masked_triangle_matrix,
@@ -51,14 +55,20 @@ __all__ = [
     "LimitError",
     "PageRankResult",
     "QuerySyntaxError",
+    "ShortestPaths",
     "UnsupportedError",
     "VertexError",
     "VertexValues",
     "as_graph",
+    "betweenness",
     "bfs",
+    "clustering",
+    "connected_components",
+    "core_number",
     "edge_triangles",
     "generators",
     "iseq_mxm",
+    "k_truss",
     "limits",
     "masked_triangle_matrix",
     "pagerank",
@@ -67,6 +77,7 @@ __all__ = [
     "read_graph",
     "read_matrix",
     "semirings",
+    "shortest_paths",
     "triangle_count",
     "triangles",
     "write_matrix",
@@ -74,8 +85,12 @@ __all__ = [
 
 _SUBMODULES = ("generators", "plot", "rdf", "semirings")
 _NAMES_BY_MODULE = {
+    "api.betweenness": ("betweenness",),
     "api.bfs": ("BFSResult", "bfs"),
+    "api.cohesion": ("clustering", "core_number", "k_truss"),
+    "api.components": ("connected_components",),
     "api.pagerank": ("PageRankResult", "pagerank"),
+    "api.shortest_paths": ("ShortestPaths", "shortest_paths"),
     "api.triangles": ("edge_triangles", "masked_triangle_matrix", "triangle_count", "triangles"),
     "convert": ("as_graph",),
     "graph": ("Graph",),

@@ -31,12 +31,15 @@ def build_matrix(
     repeats combine. Where it is None, `default` does, with a warning if that loses anything.
     """
     rule = one_of("duplicates", default if duplicates is None else duplicates, COMBINERS)
+    if symmetric:
+        lower = np.maximum(rows, cols), np.minimum(rows, cols)
+        L = build_matrix(*lower, values, shape, duplicates=duplicates, default=default)
+        del lower
+        return L.ewise_add(L.T, binary.first).new()
     if values is None:
         if rule != "sum" and _suits_sorting(len(rows), shape):
-            return _build_pattern(rows, cols, shape, symmetric)
+            return _build_pattern(rows, cols, shape)
         values = np.ones(len(rows), np.int64)
-    if symmetric:
-        rows, cols = np.maximum(rows, cols), np.minimum(rows, cols)
 
     def combined(rule: str, values: NDArray[Any]) -> Matrix:
         return Matrix.from_coo(
@@ -57,7 +60,7 @@ def build_matrix(
                 f"{counted(repeats, 'repeated entry', 'repeated entries')}: repeats {outcome}; "
                 'choose with duplicates="last", "sum", "min" or "max"'
             )
-    return matrix.ewise_add(matrix.T, binary.first).new() if symmetric else matrix
+    return matrix
 
 
 def _widened(values: NDArray[Any]) -> NDArray[Any]:
@@ -76,13 +79,10 @@ def _suits_sorting(entries: int, shape: tuple[int, int]) -> bool:
     return entries > 0 and max(shape) < 2**32 and shape[0] <= 16 * entries
 
 
-def _build_pattern(rows: Indices, cols: Indices, shape: tuple[int, int], symmetric: bool) -> Matrix:
+def _build_pattern(rows: Indices, cols: Indices, shape: tuple[int, int]) -> Matrix:
     """Sort packed (row, column) keys: far less time and memory than `from_coo` takes."""
-    halves = [(rows, cols), (cols, rows)] if symmetric else [(rows, cols)]
-    keys = np.empty(len(rows) * len(halves), np.uint64)
-    for part, (high, low) in zip(np.split(keys, len(halves)), halves, strict=True):
-        np.left_shift(high, 32, out=part, dtype=np.uint64, casting="unsafe")
-        np.bitwise_or(part, low, out=part, dtype=np.uint64, casting="unsafe")
+    keys = np.left_shift(rows, 32, dtype=np.uint64, casting="unsafe")
+    np.bitwise_or(keys, cols, out=keys, dtype=np.uint64, casting="unsafe")
     keys = pl.Series(keys).sort().to_numpy()  # on every core, unlike NumPy
     is_new = np.ones(len(keys), bool)
     np.not_equal(keys[1:], keys[:-1], out=is_new[1:])

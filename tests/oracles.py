@@ -46,10 +46,59 @@ def stationary(G):
     return np.linalg.solve(np.eye(size) - G.T + 1, np.ones(size))
 
 
+def all_distances(edges, weights):
+    """By Floyd and Warshall: infinite with no path, and negative on a negative cycle's diagonal."""
+    distance = np.where(edges, weights.astype(float), np.inf)
+    np.fill_diagonal(distance, np.minimum(distance.diagonal(), 0))
+    for k in range(len(edges)):
+        distance = np.minimum(distance, distance[:, [k]] + distance[[k]])
+    return distance
+
+
 def hops(edges, sources):
     """Edges on a shortest path from the nearest source; infinite where there is none."""
-    distance = np.where(edges, 1.0, np.inf)
-    np.fill_diagonal(distance, 0)
-    for k in range(len(edges)):  # Floyd and Warshall
-        distance = np.minimum(distance, distance[:, [k]] + distance[[k]])
-    return distance[list(sources)].min(axis=0, initial=np.inf)
+    return all_distances(edges, edges)[list(sources)].min(axis=0, initial=np.inf)
+
+
+def components(edges):
+    """The first vertex that each one reaches, along edges in either direction."""
+    reaches = np.isfinite(all_distances(edges | edges.T, edges | edges.T))
+    return [int(row.argmax()) for row in reaches]
+
+
+def betweenness(edges, sources):
+    """Σ over ordered pairs (s, t) of paths(s, v) · paths(v, t) / paths(s, t), with v between."""
+    size, d = len(edges), all_distances(edges, edges)
+    walks, paths = np.eye(size), np.eye(size)
+    for length in range(1, size):
+        walks = walks @ edges
+        paths[d == length] = walks[d == length]
+    total = np.zeros(size)
+    for s in set(sources):
+        for t in np.flatnonzero(np.isfinite(d[s])):
+            between = (d[s] + d[:, t] == d[s, t]) & (d[s] > 0) & (d[:, t] > 0)
+            total += between * paths[s] * paths[:, t] / paths[s, t]
+    return total
+
+
+def clustering(edges):
+    A = simple(edges)
+    among = (A[np.ix_(row, row)] for row in A.astype(bool))
+    return [block.sum() / max(block.size - len(block), 1) for block in among]
+
+
+def core_numbers(edges):
+    A, core = simple(edges), np.zeros(len(edges), int)
+    for k in range(1, len(edges)):
+        inside = np.ones(len(edges), bool)
+        for _ in range(len(edges)):
+            inside &= A @ inside >= k
+        core[inside] = k
+    return core
+
+
+def truss(edges, k):
+    A = simple(edges)
+    while not np.array_equal(A, kept := A * (k - 2 <= A @ A)):
+        A = kept
+    return A

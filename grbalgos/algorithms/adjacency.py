@@ -49,6 +49,11 @@ class Adjacency:
         return Adjacency(S if self.symmetric else binary.pair(S | S.T).new(), symmetric=True)
 
 
+def index_type(size: int) -> type[np.signedinteger[Any]]:
+    """The narrowest type with compiled kernels that holds an index."""
+    return np.int32 if size < 2**31 else np.int64
+
+
 def row_counts(A: Matrix) -> NDArray[np.int64]:
     """The number of entries in each row: A +.pair 1."""
     ones = Vector.from_scalar(1, A.ncols, "INT64")

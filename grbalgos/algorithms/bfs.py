@@ -15,7 +15,7 @@ import numpy as np
 from graphblas import Scalar, Vector, binary, semiring
 from numpy.typing import NDArray
 
-from grbalgos.algorithms.adjacency import Adjacency
+from grbalgos.algorithms.adjacency import Adjacency, index_type
 from grbalgos.progress import progress
 
 
@@ -34,7 +34,7 @@ def search(
     direction: str = "auto",
 ) -> tuple[Vector, Vector | None, list[Step]]:
     """The levels, the parents if asked for, and the steps taken."""
-    index = "INT32" if graph.size < 2**31 else "INT64"
+    index = index_type(graph.size)
     q = Vector.from_coo(sources, sources, index, size=graph.size)
     levels = _bitmap(index, graph.size)
     parents = _bitmap(index, graph.size) if with_parents else None
@@ -66,7 +66,7 @@ def search(
     return levels, parents, steps
 
 
-def _bitmap(dtype: str, size: int) -> Vector:
+def _bitmap(dtype: type, size: int) -> Vector:
     """A vector in which adding an entry, or testing for one, takes constant time."""
     vector = Vector(dtype, size)
     vector.ss.config["sparsity_control"] = "bitmap"

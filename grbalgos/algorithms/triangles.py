@@ -84,6 +84,12 @@ def per_vertex(graph: Adjacency) -> Vector:
     return Vector.from_dense(sums if rank is None else sums[rank], dtype="INT64")
 
 
+def clustering_coefficients(graph: Adjacency) -> Vector:
+    """Each vertex's triangles, over its d (d − 1) / 2 pairs of neighbours."""
+    d = graph.out_degrees
+    return Vector.from_dense(2 * per_vertex(graph).to_dense() / np.maximum(d * (d - 1), 1))
+
+
 def per_edge(graph: Adjacency) -> Matrix:
     """C<A> = A +.pair A, zeros included: the triangles on each edge."""
     L, rank = _oriented(graph)

@@ -1,0 +1,43 @@
+"""Betweenness centrality by vertex label."""
+
+from typing import Any
+
+import numpy as np
+from graphblas import Vector
+
+from grbalgos.algorithms.betweenness import dependencies
+from grbalgos.convert import as_graph
+from grbalgos.errors import LimitError
+from grbalgos.results import VertexValues
+
+
+def betweenness(g: Any, sources: Any = None, normalized: bool = True) -> VertexValues:
+    """The share of shortest paths that pass through each vertex, summed over pairs of others.
+
+    Paths are shortest by their number of edges: weights are ignored.
+
+    Parameters
+    ----------
+    g : Graph, or anything that `as_graph` takes
+    sources : label, or iterable of labels, optional
+        Count only the paths from these, as NetworkX's `betweenness_centrality_subset` does. The
+        default, every vertex, takes one search each. For an estimate, pass k vertices at random,
+        and multiply by n / k.
+    normalized : bool
+        Divide by the number of pairs of other vertices. An undirected pair counts once.
+
+    Examples
+    --------
+    >>> import grbalgos as ga
+    >>> dict(ga.betweenness(ga.Graph.from_edges([0, 1], [1, 2], directed=False)))
+    {0: 0.0, 1: 1.0, 2: 0.0}
+    """
+    graph = as_graph(g)
+    n = graph.num_vertices
+    indices = np.arange(n) if sources is None else graph._labels.one_or_many(sources)
+    try:
+        total = dependencies(graph._adjacency, indices)
+    except OverflowError:
+        raise LimitError("two vertices are joined by more than 1e308 shortest paths") from None
+    total /= max((n - 1) * (n - 2), 1) if normalized else 1 if graph.directed else 2
+    return VertexValues(graph._labels, Vector.from_dense(total), "betweenness")

@@ -1,0 +1,64 @@
+"""How tightly knit the simple undirected graph is: loops, direction and weights are ignored."""
+
+from typing import Any
+
+import numpy as np
+from graphblas import unary
+
+from grbalgos.algorithms.adjacency import row_counts
+from grbalgos.algorithms.cores import core_numbers
+from grbalgos.algorithms.triangles import clustering_coefficients
+from grbalgos.algorithms.truss import truss
+from grbalgos.checks import whole_number
+from grbalgos.convert import as_graph
+from grbalgos.graph import Graph, adopt
+from grbalgos.labels import Labels
+from grbalgos.results import VertexValues
+
+
+def clustering(g: Any) -> VertexValues:
+    """The share of each vertex's pairs of neighbours that are linked; 0 with under two neighbours.
+
+    Loops, direction and weights are ignored.
+
+    Examples
+    --------
+    >>> import grbalgos as ga
+    >>> dict(ga.clustering(ga.Graph.from_edges([0, 0, 1, 2], [1, 2, 2, 3])))
+    {0: 1.0, 1: 1.0, 2: 0.333..., 3: 0.0}
+    """
+    graph = as_graph(g)
+    coefficients = clustering_coefficients(graph._adjacency.simple)
+    return VertexValues(graph._labels, coefficients, "clustering")
+
+
+def core_number(g: Any) -> VertexValues:
+    """The largest k for which each vertex is in a subgraph whose degrees are all k or more.
+
+    Loops, direction and weights are ignored.
+
+    Examples
+    --------
+    >>> import grbalgos as ga
+    >>> dict(ga.core_number(ga.Graph.from_edges([0, 0, 1, 2], [1, 2, 2, 3])))
+    {0: 2, 1: 2, 2: 2, 3: 1}
+    """
+    graph = as_graph(g)
+    return VertexValues(graph._labels, core_numbers(graph._adjacency.simple), "core")
+
+
+def k_truss(g: Any, k: int) -> Graph:
+    """The largest subgraph in which every edge lies on `k - 2` triangles or more.
+
+    It is simple, undirected and unweighted. As in NetworkX, a vertex with no edge is left out.
+
+    Examples
+    --------
+    >>> import grbalgos as ga
+    >>> ga.k_truss(ga.Graph.from_edges([0, 0, 1, 2], [1, 2, 2, 3]), 3)
+    <Graph: undirected, 3 vertices, 3 edges>
+    """
+    k, graph = whole_number("k", k), as_graph(g)
+    T = truss(graph._adjacency.simple, k).apply(unary.one).new()
+    kept = np.flatnonzero(row_counts(T))
+    return adopt(T[kept, kept].new(), False, Labels(graph._labels.take(kept)))

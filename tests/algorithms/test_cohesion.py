@@ -1,0 +1,47 @@
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import grbalgos as ga
+from tests import oracles
+from tests.strategies import graphs
+
+
+@given(graphs(max_size=24))
+def test_clustering_and_cores_match_the_oracle(drawn):
+    g = drawn.graph()
+    assert ga.clustering(g).to_numpy() == pytest.approx(oracles.clustering(drawn.edges))
+    assert dict(ga.core_number(g)) == dict(enumerate(oracles.core_numbers(drawn.edges)))
+
+
+@given(graphs(max_size=24))
+def test_every_truss_matches_the_oracle(drawn):
+    g = drawn.graph()
+    for k in (1, 3, 4, 5, 7, 10):
+        found, expected = ga.k_truss(g, k), oracles.truss(drawn.edges, k)
+        kept = np.flatnonzero(expected.any(axis=0))
+        assert (found.labels.to_list(), found.directed) == (kept.tolist(), False)
+        assert np.array_equal(found.matrix.to_dense(0), expected[np.ix_(kept, kept)])
+
+
+@given(st.integers(0, 100))
+def test_a_truss_lies_in_the_core_below_it(seed):
+    g = ga.generators.rmat(5, seed, edge_factor=4)
+    cores = ga.core_number(g)
+    assert all(cores[v] >= 3 for v in ga.k_truss(g, 4).labels)
+
+
+def test_definitions_are_those_of_networkx():
+    G = nx.relabel_nodes(nx.powerlaw_cluster_graph(300, 5, 0.6, seed=1), lambda v: f"v{v}")
+    assert dict(ga.clustering(G)) == pytest.approx(nx.clustering(G))
+    assert dict(ga.core_number(G)) == nx.core_number(G)
+    found, expected = ga.k_truss(G, 5), nx.k_truss(G, 5)
+    assert (set(found.labels), found.num_edges) == (set(expected), expected.number_of_edges())
+
+
+@pytest.mark.parametrize("k", [-1, 2.5, None])
+def test_a_bad_k_is_named(k):
+    with pytest.raises(ga.InputError, match="k must be"):
+        ga.k_truss([[1]], k)

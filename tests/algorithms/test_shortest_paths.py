@@ -1,0 +1,81 @@
+from itertools import pairwise
+from unittest import mock
+
+import numpy as np
+import pytest
+from hypothesis import event, given
+from hypothesis import strategies as st
+
+import grbalgos as ga
+from grbalgos.algorithms import shortest_paths as algebra
+from tests import oracles
+from tests.strategies import ALL_WEIGHTS, graphs
+
+SIGNED = (np.array([-1, 0, 1, 2, 3, 9, 9]), np.array([-0.5, 0, 0.25, 1, 4, 8]))
+
+
+@pytest.mark.parametrize("weights", [ALL_WEIGHTS, SIGNED], ids=["not negative", "signed"])
+@given(data=st.data(), entries=st.sampled_from([1, 8, 2**14]))
+def test_distances_and_paths_match_the_oracle(weights, data, entries):
+    drawn = data.draw(graphs(min_size=1, max_size=20, weights=weights))
+    source = data.draw(st.integers(0, drawn.size - 1))
+    between = oracles.all_distances(drawn.edges, drawn.weights)
+    if (between.diagonal() < 0)[np.isfinite(between[source])].any():
+        event("negative cycle")
+        with pytest.raises(ga.InputError, match="negative cycle"):
+            ga.shortest_paths(drawn.graph(), source)
+        return
+    with mock.patch.object(algebra, "STEP_ENTRIES", entries):
+        found = ga.shortest_paths(drawn.graph(), source)
+    assert dict(found.distances) == {v: d for v, d in enumerate(between[source]) if d < np.inf}
+    assert list(found.parents) == list(found.distances)
+    for v, distance in found.distances.items():
+        path = found.path_to(v)
+        assert (path[0], path[-1]) == (source, v)
+        assert all(drawn.edges[edge] for edge in pairwise(path))
+        assert sum(float(drawn.weights[edge]) for edge in pairwise(path)) == distance
+
+
+@given(st.integers(0, 2**32), st.integers(2, 25))
+def test_negative_weights_without_a_negative_cycle(seed, size):
+    random = np.random.default_rng(seed)
+    edges, height = random.random((size, size)) < 0.25, random.integers(50, size=size)
+    weights = random.integers(3, size=(size, size)) + height[:, None] - height  # cycles stay ≥ 0
+    g = ga.Graph.from_edges(*np.nonzero(edges), weights[edges], vertices=range(size))
+    expected = oracles.all_distances(edges, weights)[0]
+    found = ga.shortest_paths(g, 0)
+    assert dict(found.distances) == {v: d for v, d in enumerate(expected) if d < np.inf}
+    assert all(found.path_to(v)[0] == 0 for v in found.distances)
+
+
+def test_a_negative_cycle_is_found_long_before_n_rounds():
+    leaves = np.arange(3, 200_000)
+    g = ga.Graph.from_edges([0, 1, 2, *leaves * 0 + 2], [1, 2, 1, *leaves], [1, 1, -2, *leaves])
+    with pytest.raises(ga.InputError, match=r"negative cycle lies between 0 and [12],"):
+        ga.shortest_paths(g, 0)
+
+
+@pytest.mark.parametrize(
+    ("weights", "expected"),
+    [
+        ([2**53, 1], 2**53 + 1),
+        (np.array([100, 100], np.int8), 200),
+        (np.array([2**63, 2**63], np.uint64), 2.0**64),
+        ([0.1, 0.2], 0.1 + 0.2),
+    ],
+)
+def test_sums_are_exact_and_never_wrap(weights, expected):
+    found = ga.shortest_paths(ga.Graph.from_edges([0, 1], [1, 2], weights), 0)
+    assert (type(found.distances[2]), found.distances[2]) == (type(expected), expected)
+    assert found.path_to(2) == [0, 1, 2]
+
+
+@pytest.mark.parametrize("weight", [np.nan, np.inf, -np.inf, 1e308])
+def test_a_weight_without_a_finite_sum_is_refused(weight):
+    with pytest.raises(ga.InputError, match="weight"):
+        ga.shortest_paths(ga.Graph.from_edges([0, 1], [1, 2], [weight, 1]), 0)
+
+
+def test_a_source_that_is_no_vertex_is_named():
+    with pytest.raises(ga.VertexError, match="-1 is not a vertex"):
+        ga.shortest_paths([[1]], -1)

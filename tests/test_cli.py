@@ -210,3 +210,24 @@ def test_a_terminal_without_unicode():
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     out = subprocess.check_output([*COMMAND, "program", UNIVERSITY, QUERY7], env=environment)
     assert b"G \\xd7 {1@(1, 1)}" in out
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("shortest-paths kite.txt a", "a,0 b,1 c,3 d,4"),
+        ("shortest-paths kite.txt a --parents", "a,0,a b,1,a c,3,b d,4,c"),
+        ("shortest-paths kite.txt a --path-to c", "a,0 b,1 c,3"),
+        ("components kite.txt", "a,a b,a c,a d,a x,x y,x"),
+        ("betweenness kite.txt --no-normalized", "c,2.0 a,0.0 b,0.0 d,0.0 x,0.0 y,0.0"),
+        ("betweenness kite.txt a", "c,0.05 a,0.0 b,0.0 d,0.0 x,0.0 y,0.0"),
+        ("clustering kite.txt", f"a,1.0 b,1.0 c,{1 / 3} d,0.0 x,0.0 y,0.0"),
+        ("cores kite.txt", "a,2 b,2 c,2 d,1 x,1 y,1"),
+        ("truss kite.txt 3", "a,b a,c b,c"),
+        ("truss kite.txt 4", ""),
+    ],
+)
+def test_the_other_kernels(run, line, expected):
+    write("kite.txt", "a b 1\nb c 2\na c 9\nc d 1\nx y 1\n")
+    run(line, "--output", "out.csv")
+    assert Path("out.csv").read_text().split()[1:] == expected.split()

@@ -45,7 +45,7 @@ def components(graph: Adjacency) -> Vector:
     graph = graph if graph.symmetric else graph.simple
     if not graph.size:
         return Vector("INT64", 0)
-    hub = graph.out_degrees.argmax(keepdims=True)
+    hub = np.array([graph.out_degrees.argmax()])
     levels, _, steps = search(graph, hub, max_depth=GIANT_DEPTH)
     if sum(step.frontier for step in steps) < levels.nvals:  # it stopped before the end
         return Vector.from_dense(fast_sv(graph.A), dtype="INT64")

@@ -80,7 +80,7 @@ def _carry_out(arguments: Namespace) -> str:
         return query.run(arguments)
     from grbalgos.cli import commands, output
 
-    report = getattr(commands, arguments.command)(arguments)
+    report = getattr(commands, arguments.command.replace("-", "_"))(arguments)
     if arguments.output:
         output.save(report.frame, arguments.output, arguments.exact)
     return output.as_text(report, arguments.top)

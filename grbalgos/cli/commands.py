@@ -10,6 +10,7 @@ import grbalgos as ga
 from grbalgos.cli import vertices
 from grbalgos.cli.output import Report
 from grbalgos.cli.parser import READER_OPTIONS, given
+from grbalgos.display import counted
 from grbalgos.io.source import read_text
 
 
@@ -41,18 +42,69 @@ def bfs(arguments: Namespace) -> Report:
     sources = [vertices.label(graph, text) for text in arguments.sources]
     parents = "parents" in arguments or "path_to" in arguments
     search = ga.bfs(graph, sources, parents, **given(arguments, "max_depth", "direction"))
-    reached = f"{len(search.levels):,} of {graph.num_vertices:,} vertices reached"
-    caption = f"Search of {arguments.file}: {reached}"
+    caption = f"Search of {arguments.file}: {_reached(search.levels, graph)}"
     if "steps" in arguments:
         steps = [(step.direction, step.frontier) for step in search.steps]
         schema = {"direction": pl.String, "frontier": pl.Int64}
         return Report(pl.DataFrame(steps, schema, orient="row").with_row_index("step", 1), caption)
+    return _tree(arguments, graph, search, search.levels, caption)
+
+
+def shortest_paths(arguments: Namespace) -> Report:
+    graph = _read_graph(arguments)
+    found = ga.shortest_paths(graph, vertices.label(graph, arguments.start))
+    caption = f"Shortest paths of {arguments.file}: {_reached(found.distances, graph)}"
+    return _tree(arguments, graph, found, found.distances, caption)
+
+
+def components(arguments: Namespace) -> Report:
+    frame = ga.connected_components(_read_graph(arguments)).to_frame()
+    count = counted(frame["component"].n_unique(), "component")
+    return Report(frame, f"Connected components of {arguments.file}: {count}")
+
+
+def betweenness(arguments: Namespace) -> Report:
+    graph = _read_graph(arguments)
+    sources = [vertices.label(graph, text) for text in getattr(arguments, "sources", [])]
+    values = ga.betweenness(graph, sources or None, **given(arguments, "normalized"))
+    return Report(_highest_first(values.to_frame()), f"Betweenness of {arguments.file}")
+
+
+def clustering(arguments: Namespace) -> Report:
+    frame = ga.clustering(_read_graph(arguments)).to_frame()
+    return Report(_highest_first(frame), f"Clustering of {arguments.file}")
+
+
+def cores(arguments: Namespace) -> Report:
+    frame = ga.core_number(_read_graph(arguments)).to_frame()
+    return Report(_highest_first(frame), f"Core numbers of {arguments.file}")
+
+
+def truss(arguments: Namespace) -> Report:
+    graph = ga.k_truss(_read_graph(arguments), arguments.k)
+    tails, heads, _ = graph.matrix.select("triu").new().to_coo()
+    frame = pl.DataFrame({"source": graph.labels[tails], "target": graph.labels[heads]})
+    return Report(frame, f"{arguments.k}-truss of {arguments.file}: {counted(len(frame), 'edge')}")
+
+
+def _reached(values: ga.VertexValues, graph: ga.Graph) -> str:
+    return f"{len(values):,} of {graph.num_vertices:,} vertices reached"
+
+
+def _tree(
+    arguments: Namespace,
+    graph: ga.Graph,
+    search: ga.BFSResult | ga.ShortestPaths,
+    distances: ga.VertexValues,
+    caption: str,
+) -> Report:
+    """The vertices that a search reached, nearest first, or those on one path."""
+    frame = distances.to_frame()
     if "path_to" in arguments:
-        path = search.path_to(vertices.label(graph, arguments.path_to))
-        frame = pl.Series("vertex", path, graph.labels.dtype).to_frame()
-        return Report(frame.with_columns(level=pl.int_range(pl.len())), caption, len(path))
-    frame = search.levels.to_frame()
-    if search.parents is not None:
+        labels = search.path_to(vertices.label(graph, arguments.path_to))
+        path = pl.Series("vertex", labels, graph.labels.dtype).to_frame()
+        return Report(path.join(frame, on="vertex", maintain_order="left"), caption, len(path))
+    if "parents" in arguments and search.parents is not None:
         frame = frame.join(search.parents.to_frame(), on="vertex", maintain_order="left")
     return Report(frame.sort(frame.columns[1], maintain_order=True), caption)
 

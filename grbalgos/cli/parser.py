@@ -5,6 +5,7 @@ An option that is not given is absent from the parsed arguments, so the library'
 
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
@@ -40,6 +41,12 @@ def build_parser() -> ArgumentParser:
         ("triangles", "count triangles", _triangles),
         ("pagerank", "rank vertices by PageRank", _pagerank),
         ("bfs", "search breadth first", _bfs),
+        ("components", "find connected components", _add_graph),
+        ("shortest-paths", "find the paths of least weight from a vertex", _shortest_paths),
+        ("betweenness", "rank vertices by the shortest paths through them", _betweenness),
+        ("clustering", "find each vertex's clustering coefficient", _add_graph),
+        ("cores", "find each vertex's core number", _add_graph),
+        ("truss", "list the edges of the k-truss", _truss),
         ("program", "run an RDF matrix program and print its trace", _program),
         ("query", "answer a SPARQL query on RDF files or a saved store", _query),
     ]:
@@ -99,10 +106,33 @@ def _bfs(command: ArgumentParser) -> None:
     add("sources", nargs="+", metavar="SOURCE", help="a vertex to start from")
     add("--max-depth", type=_count, metavar="N", help="stop after level N")
     add("--direction", choices=("auto", "push", "pull"), help="how each level is found")
+    either = _add_tree_options(command)
+    either("--steps", action="store_true", help="list each step's direction and frontier size")
+
+
+def _shortest_paths(command: ArgumentParser) -> None:
+    _add_graph(command)
+    command.add_argument("start", metavar="SOURCE", help="the vertex to start from")
+    _add_tree_options(command)
+
+
+def _add_tree_options(command: ArgumentParser) -> Callable[..., object]:
     either = command.add_mutually_exclusive_group().add_argument
     either("--parents", action="store_true", help="add each vertex's parent in the search tree")
     either("--path-to", metavar="VERTEX", help="list only a shortest path to VERTEX")
-    either("--steps", action="store_true", help="list each step's direction and frontier size")
+    return either
+
+
+def _betweenness(command: ArgumentParser) -> None:
+    _add_graph(command)
+    add = command.add_argument
+    add("sources", nargs="*", metavar="SOURCE", help="count paths from these only (default: all)")
+    add("--normalized", action=BooleanOptionalAction, help="divide by the pairs (default: yes)")
+
+
+def _truss(command: ArgumentParser) -> None:
+    _add_graph(command)
+    command.add_argument("k", type=_count, metavar="K", help="each edge is on K - 2 triangles")
 
 
 def _program(command: ArgumentParser) -> None:

@@ -29,18 +29,17 @@ class Dataset:
     def size(self) -> int:
         return len(self.starts) - 1
 
-    def weights(self) -> np.ndarray:
-        """A whole number from 1 to 255 for each entry, the same both ways along an edge."""
-        tails = np.repeat(np.arange(self.size, dtype=np.uint64), np.diff(self.starts))
-        heads = self.targets.astype(np.uint64)
+    def weights(self, once: bool = False) -> np.ndarray:
+        """A whole number from 1 to 255 for each entry, or edge; the same both ways along one."""
+        tails, heads = (side.astype(np.uint64) for side in self.edges(once))
         pair = np.minimum(tails, heads) * self.size + np.maximum(tails, heads)
         return ((pair * 0x9E3779B97F4A7C15 >> 32) % 255 + 1).astype(np.int64)
 
-    def edges(self) -> tuple[np.ndarray, np.ndarray]:
-        """The two ends of each edge, an undirected edge once."""
+    def edges(self, once: bool = True) -> tuple[np.ndarray, np.ndarray]:
+        """The two ends of each edge, an undirected edge `once` or both ways."""
         tails = np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.starts))
-        once = slice(None) if self.directed else tails < self.targets
-        return tails[once], self.targets[once]
+        kept = tails < self.targets if once and not self.directed else slice(None)
+        return tails[kept], self.targets[kept]
 
 
 def saved(name: str, scale: int, folder: Path) -> Path:

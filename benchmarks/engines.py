@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks.datasets import Dataset
 
-DAMPING, TOLERANCE = 0.85, 1e-6
+DAMPING, TOLERANCE, TRUSS = 0.85, 1e-6, 5
 
 Job = tuple[Callable[..., Any], Callable[[Any], Any]]
 
@@ -20,7 +20,18 @@ def level_sizes(levels: Any) -> list[int]:
     return np.bincount(np.asarray(levels, np.int64)).tolist()
 
 
-def pattern_matrix(data: Dataset) -> Any:
+def first_members(components: Any) -> np.ndarray:
+    _, first, inverse = np.unique(components, return_index=True, return_inverse=True)
+    return first[inverse]
+
+
+def reached(distances: Any) -> np.ndarray:
+    """Whole distances, with -1 for a vertex that is not reached."""
+    distances = np.asarray(distances, float)
+    return np.where(distances < 1e300, distances, -1).astype(np.int64)
+
+
+def matrix_of(data: Dataset, weighted: bool = False) -> Any:
     from graphblas import Matrix
 
     return Matrix.ss.import_csr(
@@ -28,18 +39,21 @@ def pattern_matrix(data: Dataset) -> Any:
         ncols=data.size,
         indptr=data.starts,
         col_indices=data.targets,
-        values=np.ones(1, np.int64),
-        is_iso=True,
+        values=data.weights() if weighted else np.ones(1, np.int64),
+        is_iso=not weighted,
         sorted_cols=True,
     )
 
 
 class Grbalgos:
-    def __init__(self, data: Dataset) -> None:
+    def __init__(self, data: Dataset, weighted: bool) -> None:
         import grbalgos
 
-        self.ga, self.g = grbalgos, grbalgos.as_graph(pattern_matrix(data), directed=data.directed)
-        self.ga.bfs, self.ga.pagerank, self.ga.triangle_count  # noqa: B018 (imports, off the clock)
+        self.ga, self.g = grbalgos, grbalgos.as_graph(matrix_of(data, weighted), data.directed)
+        self.sources = data.sources
+        for name in grbalgos.__all__:  # imports happen on first use: keep them off the clock
+            if name not in ("distributed", "plot", "rdf"):
+                getattr(grbalgos, name)
 
     def bfs(self) -> Job:
         return lambda s: self.ga.bfs(self.g, s), lambda r: level_sizes(r.levels.to_numpy())
@@ -50,13 +64,34 @@ class Grbalgos:
     def triangles(self) -> Job:
         return lambda: self.ga.triangle_count(self.g), int
 
+    def components(self) -> Job:
+        return lambda: self.ga.connected_components(self.g), lambda r: r.to_numpy()
+
+    def shortest_paths(self) -> Job:
+        return lambda s: self.ga.shortest_paths(self.g, s), lambda r: r.distances.vector.to_dense(
+            -1
+        )
+
+    def betweenness(self) -> Job:
+        return lambda: self.ga.betweenness(self.g, self.sources, False), lambda r: r.to_numpy()
+
+    def clustering(self) -> Job:
+        return lambda: self.ga.clustering(self.g), lambda r: r.to_numpy()
+
+    def cores(self) -> Job:
+        return lambda: self.ga.core_number(self.g), lambda r: r.to_numpy()
+
+    def truss(self) -> Job:
+        return lambda: self.ga.k_truss(self.g, TRUSS), lambda r: r.num_edges
+
 
 class NetworKit:
-    def __init__(self, data: Dataset) -> None:
+    def __init__(self, data: Dataset, weighted: bool) -> None:
         import networkit
 
-        self.nk, self.g = networkit, networkit.Graph(data.size, directed=data.directed)
-        self.g.addEdges(tuple(ends.astype(np.uint64) for ends in data.edges()))
+        self.nk, self.g = networkit, networkit.Graph(data.size, weighted, data.directed)
+        ends = tuple(side.astype(np.uint64) for side in data.edges())
+        self.g.addEdges((data.weights(once=True).astype(float), ends) if weighted else ends)
 
     def bfs(self) -> Job:
         def sizes(search: Any) -> list[int]:
@@ -77,21 +112,43 @@ class NetworKit:
         # It drops the rank of isolated vertices, which scales every score alike.
         return run, lambda ranking: np.array(ranking.scores()) / sum(ranking.scores())
 
-    def triangles(self) -> Job | None:
-        if self.g.isDirected():
-            return None
-        degrees = np.array(self.nk.centrality.DegreeCentrality(self.g).run().scores())
+    def components(self) -> Job:
+        return (
+            lambda: self.nk.components.ParallelConnectedComponents(self.g).run(),
+            lambda found: first_members(found.getPartition().getVector()),
+        )
+
+    def shortest_paths(self) -> Job:
+        return (
+            lambda s: self.nk.distance.Dijkstra(self.g, s, storePaths=False).run(),
+            lambda search: reached(search.getDistances()),
+        )
+
+    def clustering(self) -> Job:
         return (
             lambda: self.nk.centrality.LocalClusteringCoefficient(self.g, turbo=True).run(),
-            lambda local: round((local.scores() * degrees * (degrees - 1)).sum() / 6),
+            lambda local: np.array(local.scores()),
         )
+
+    def cores(self) -> Job:
+        return (
+            lambda: self.nk.centrality.CoreDecomposition(self.g).run(),
+            lambda found: np.array(found.scores(), np.int64),
+        )
+
+    def triangles(self) -> Job:
+        degrees = np.array(self.nk.centrality.DegreeCentrality(self.g).run().scores())
+        run, coefficients = self.clustering()
+        return run, lambda local: round((coefficients(local) * degrees * (degrees - 1)).sum() / 6)
 
 
 class Igraph:
-    def __init__(self, data: Dataset) -> None:
+    def __init__(self, data: Dataset, weighted: bool) -> None:
         import igraph
 
         self.g = igraph.Graph(data.size, np.column_stack(data.edges()), directed=data.directed)
+        self.sources = data.sources
+        self.weights = data.weights(once=True).astype(float) if weighted else None
 
     def bfs(self) -> Job:
         return self.g.bfs, lambda found: np.diff(found[1]).tolist()
@@ -99,19 +156,33 @@ class Igraph:
     def pagerank(self) -> Job:
         return lambda: self.g.pagerank(damping=DAMPING), np.array  # it has no tolerance to set
 
-    def triangles(self) -> Job | None:
-        if self.g.is_directed():
-            return None
+    def components(self) -> Job:
+        return self.g.connected_components, lambda found: first_members(found.membership)
+
+    def shortest_paths(self) -> Job:
+        return lambda s: self.g.distances(s, weights=self.weights)[0], reached
+
+    def betweenness(self) -> Job:
+        return lambda: self.g.betweenness(sources=self.sources), np.array
+
+    def clustering(self) -> Job:
+        return lambda: self.g.transitivity_local_undirected(mode="zero"), np.array
+
+    def cores(self) -> Job:
+        return self.g.coreness, np.array
+
+    def triangles(self) -> Job:
         degrees = np.array(self.g.degree())
         wedges = (degrees * (degrees - 1) // 2).sum()
         return self.g.transitivity_undirected, lambda closed: round(closed * wedges / 3)
 
 
 class SciPy:
-    def __init__(self, data: Dataset) -> None:
+    def __init__(self, data: Dataset, weighted: bool) -> None:
         from scipy.sparse import csgraph, csr_array
 
-        arrays = np.ones(len(data.targets)), data.targets, data.starts.astype(np.int32)
+        values = data.weights().astype(float) if weighted else np.ones(len(data.targets))
+        arrays = values, data.targets, data.starts.astype(np.int32)
         self.csgraph, self.A = csgraph, csr_array(arrays, shape=(data.size, data.size))
 
     def bfs(self) -> Job:
@@ -124,14 +195,24 @@ class SciPy:
 
         return lambda s: self.csgraph.breadth_first_order(self.A, s), sizes
 
+    def components(self) -> Job:
+        # The same on a symmetric matrix, and it spares SciPy a transpose.
+        return (
+            lambda: self.csgraph.connected_components(self.A, connection="strong"),
+            lambda found: first_members(found[1]),
+        )
+
+    def shortest_paths(self) -> Job:
+        return lambda s: self.csgraph.dijkstra(self.A, indices=s), reached
+
 
 class GraphblasAlgorithms:
-    def __init__(self, data: Dataset) -> None:
+    def __init__(self, data: Dataset, weighted: bool) -> None:
         import graphblas_algorithms
 
         self.algorithms = graphblas_algorithms
         kind = graphblas_algorithms.DiGraph if data.directed else graphblas_algorithms.Graph
-        self.g = kind(pattern_matrix(data))
+        self.g = kind(matrix_of(data, weighted))
 
     def bfs(self) -> Job:
         search = self.algorithms.single_source_shortest_path_length
@@ -144,9 +225,7 @@ class GraphblasAlgorithms:
             lambda ranks: ranks.to_dense(0),
         )
 
-    def triangles(self) -> Job | None:
-        if self.g.is_directed():
-            return None
+    def triangles(self) -> Job:
         return lambda: self.algorithms.total_triangles(self.g), int
 
 

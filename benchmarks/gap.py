@@ -18,7 +18,8 @@ def write_graph(data: Dataset, path: Path) -> None:
     """GAP's serialized graph: a header, the rows, and for a directed graph the columns too."""
     from scipy.sparse import csr_array
 
-    A = csr_array((data.weights(), data.targets, data.starts), shape=(data.size, data.size))
+    values = data.weights() if path.suffix == ".wsg" else np.ones(len(data.targets), np.int8)
+    A = csr_array((values, data.targets, data.starts), shape=(data.size, data.size))
     with path.open("wb") as file:
         file.write(struct.pack("<?qq", data.directed, A.nnz, data.size))
         for side in (A, A.tocsc()) if data.directed else (A,):
@@ -51,9 +52,16 @@ def measure(binaries: Path, kernel: str, data: Dataset, stem: Path, ours: Any) -
             top = re.findall(r"^(\d+):(\S+)$", text, re.M)
             scales = [float(score) / ours[int(vertex)] for vertex, score in top]
             agrees = np.allclose(scales, scales[0], rtol=1e-2)
-        case "triangles" if not data.directed:
+        case "triangles":
             seconds, text = run("tc", 2)
             agrees = f"\n{ours} triangles" in text
+        case "components":
+            seconds, text = run("cc", 4)
+            agrees = f"There are {len(np.unique(ours))} components" in text
+        case "shortest_paths":
+            delta = 2 if len(data.targets) > 8 * data.size else 1000
+            seconds, text = from_sources("sssp", 2, "-d", delta, suffix=".wsg")
+            agrees = f"reaches {(ours >= 0).sum()} nodes" in text
         case _:
             return None
     if not agrees:

@@ -10,15 +10,23 @@ import numpy as np
 from benchmarks import datasets, gap
 from benchmarks.engines import ENGINES
 from benchmarks.measure import Row, Timing, first_and_warm, forget_peak, from_new_process
+from grbalgos import LimitError
 
-KERNELS = ("bfs", "pagerank", "triangles")
-FROM_A_SOURCE = {"bfs"}
+KERNELS = (
+    *("bfs", "pagerank", "triangles", "components", "shortest_paths"),
+    *("betweenness", "clustering", "cores", "truss"),
+)
+ON_DIRECTED = {"bfs", "pagerank"}
+FROM_A_SOURCE = {"bfs", "shortest_paths"}
+WEIGHTED = {"shortest_paths"}
 
 
 def compare(
     path: Path, kernels: list[str], peers: list[str], binaries: Path | None, patience: float
 ) -> dict[str, Row]:
     """For each kernel, the timing of each engine that offers it."""
+    if datasets.load(path).directed:
+        kernels = [kernel for kernel in kernels if kernel in ON_DIRECTED]
     rows = {kernel: {"grbalgos": timing} for kernel, timing in measure("grbalgos", path, kernels)}
     for peer in (peer for peer in peers if peer in ENGINES):
         for kernel, timing in measure(peer, path, list(rows), patience):
@@ -41,30 +49,33 @@ def measure(
     """A kernel that takes longer than `patience` is stopped, and the rest get a new process."""
     pending = [kernel for kernel in kernels if hasattr(ENGINES[engine], kernel)]
     while pending:
-        timings = from_new_process(_measure_here, engine, path, pending[:], patience=patience)
+        weighted = pending[0] in WEIGHTED
+        batch = [kernel for kernel in pending if (kernel in WEIGHTED) == weighted]
+        timings = from_new_process(_measure_here, engine, path, batch[:], patience=patience)
         next(timings)  # the graph is built
         try:
             for timing in timings:
-                kernel = pending.pop(0)
+                pending.remove(kernel := batch.pop(0))
                 if timing:
                     yield kernel, timing
         except TimeoutError:
-            yield pending.pop(0), Timing(patience, patience)
+            pending.remove(batch[0])
+            yield batch[0], Timing(patience, patience)
 
 
 def _measure_here(engine: str, path: Path, kernels: list[str]) -> Iterator[Timing | None]:
     data = datasets.load(path)
-    library, sources = ENGINES[engine](data), data.sources
+    library, sources = ENGINES[engine](data, kernels[0] in WEIGHTED), data.sources
     del data
     yield None
     for kernel in kernels:
-        if job := getattr(library, kernel)():
-            call, answer = job
-            forget_peak()
-            yield first_and_warm(
-                _from_each(call, sources) if kernel in FROM_A_SOURCE else call, answer
-            )
-        else:
+        call, answer = getattr(library, kernel)()
+        call = _from_each(call, sources) if kernel in FROM_A_SOURCE else call
+        forget_peak()
+        try:
+            yield first_and_warm(call, answer)
+        except LimitError as error:  # the grid has more shortest paths than a float can count
+            print(f"\n{kernel} on {path.stem} is left out: {error}", flush=True)
             yield None
 
 

@@ -7,6 +7,8 @@
 Brandes, "A faster algorithm for betweenness centrality", 2001.
 """
 
+from typing import Any
+
 import numpy as np
 from graphblas import Matrix, Vector, binary, semiring, unary
 from numpy.typing import NDArray
@@ -15,8 +17,7 @@ from grbalgos.algorithms.adjacency import Adjacency
 from grbalgos.progress import progress
 
 BATCH_SLOTS = 2**22  # sources in a batch, times vertices
-
-plus_first = semiring.plus_first["FP64"]
+WIDE = 10  # a level is wide if it holds 1/10 of the slots
 
 
 def dependencies(graph: Adjacency, sources: NDArray[np.int64]) -> NDArray[np.float64]:
@@ -28,7 +29,7 @@ def dependencies(graph: Adjacency, sources: NDArray[np.int64]) -> NDArray[np.flo
             σ = _path_counts(graph, sources[start : start + batch])
             X = unary.minv(σ[-1]).new()
             for level in reversed(σ[1:-1]):
-                G = plus_first(X @ graph.AT).new(mask=level.S)
+                G = _product(X, graph.AT, graph.A, level.S)
                 total(binary.plus) << binary.times(level & G).new().reduce_columnwise()
                 X << binary.plus(unary.minv(level).new() | G)
             advance(X.nrows)
@@ -43,7 +44,17 @@ def _path_counts(graph: Adjacency, sources: NDArray[np.int64]) -> list[Matrix]:
     while frontier.nvals:
         σ.append(frontier)
         seen(frontier.S) << frontier
-        frontier = plus_first(frontier @ graph.A).new(mask=~seen.S)
+        frontier = _product(frontier, graph.A, graph.AT, ~seen.S)
     if seen.reduce_scalar("max").value == np.inf:
         raise OverflowError
     return σ
+
+
+def _product(F: Matrix, A: Matrix, AT: Matrix, mask: Any) -> Matrix:
+    """C<mask> = F +.first A. For a wide level, one pass over Aᵀ serves every source at once."""
+    if F.nvals * WIDE < F.nrows * F.ncols:
+        return semiring.plus_first["FP64"](F @ A).new(mask=mask)
+    X = Matrix.from_dense(np.ascontiguousarray(F.to_dense(0).T))
+    Y = Matrix.from_dense(np.zeros(X.shape))
+    Y(binary.plus) << semiring.plus_second["FP64"](AT @ X)
+    return Y.T.select("!=", 0).new(mask=mask)

@@ -6,15 +6,14 @@ an acyclic orientation of it. Every entry is 1, so `+.pair` is `+.*` without the
 Azad, Buluç and Gilbert, "Parallel triangle counting and enumeration using matrix algebra", 2015.
 """
 
-from math import isqrt
+from itertools import pairwise
 
 import numpy as np
-from graphblas import Matrix, Vector, binary, monoid, semiring
+from graphblas import Matrix, Vector, binary, monoid, semiring, ss
 from numpy.typing import NDArray
 
 from grbalgos.algorithms.adjacency import Adjacency
-from grbalgos.building import build_matrix
-from grbalgos.progress import progress
+from grbalgos.algorithms.hubs import against_hubs, by_falling_degree, hub_bounds
 
 plus_pair = semiring.plus_pair["INT64"]
 
@@ -63,24 +62,29 @@ def with_zeros(C: Matrix, pattern: Matrix) -> Matrix:
 # its end of higher degree leaves no row longer than √(2m), which bounds the work by m^1.5.
 
 SKEW = 4.0  # order by degree where an edge's end has this many times the mean degree
-FEW_ENTRIES = 20_000  # below this, ordering costs more than it can save
-SHORT_ROWS = 4
-TILE_BYTES = 2**23  # a bitmap small enough to stay in the cache
-SLOTS_PER_EDGE = 1000  # clearing this many bitmap slots costs what a bitmap saves on one edge
+FEW_ENTRIES = 100_000  # below this, ordering costs more than it can save
+SHORT_ROWS = 4  # entries in a mean row of L
 
 
 def count_tuned(graph: Adjacency) -> int:
     L, rank = _oriented(graph)
-    if rank is not None:
-        return _count_by_hubs(L)
-    # C<L> = L +.* L meets each triangle once too, and is quicker unless the rows are very short.
-    return total(intersections(L) if L.nvals < SHORT_ROWS * L.nrows else masked_product(L, L))
+    if rank is None:
+        # C<L> = L +.* L meets each triangle once too, and is quicker unless rows are very short.
+        return total(intersections(L) if L.nvals < SHORT_ROWS * L.nrows else masked_product(L, L))
+    count, bounds = 0, hub_bounds(L)
+    for start, stop in pairwise(bounds):  # by the band that holds a triangle's middle vertex
+        to_hubs = L[:, :stop].new()
+        band, mask = to_hubs[start:stop, :].new(), to_hubs[:, start:].new()
+        count += sum(map(total, against_hubs(to_hubs, band, mask)))
+    rest = L[bounds[-1] :, :].new()
+    return count + total(plus_pair(rest[:, bounds[-1] :].new() @ rest).new(mask=rest.S))
 
 
 def per_vertex(graph: Adjacency) -> Vector:
     """The row sums of C<A> = A +.* L, zeros included."""
     L, rank = _oriented(graph)
-    sums = masked_product(_both_ways(graph, L, rank), L).reduce_rowwise().new().to_dense(0)
+    C = _from_last_vertex(L, rank is not None)
+    sums = C.reduce_rowwise().new().to_dense(0) // 2 + C.reduce_columnwise().new().to_dense(0)
     return Vector.from_dense(sums if rank is None else sums[rank], dtype="INT64")
 
 
@@ -93,12 +97,24 @@ def clustering_coefficients(graph: Adjacency) -> Vector:
 def per_edge(graph: Adjacency) -> Matrix:
     """C<A> = A +.pair A, zeros included: the triangles on each edge."""
     L, rank = _oriented(graph)
-    # The third vertex of the edge i → j either points at j, or both ends point at it.
-    C = plus_pair(_both_ways(graph, L, rank) @ L).new(mask=L.S)
-    C = binary.plus(C | intersections(L)).new()
+    C = _from_last_vertex(L, rank is not None)
+    C(binary.plus) << plus_pair(C.T @ C).new(mask=L.S)  # the edge across from the last vertex
     if rank is not None:
         C = C[rank, rank].new()
     return with_zeros(binary.plus(C | C.T).new(), graph.A)
+
+
+def _from_last_vertex(L: Matrix, has_hubs: bool) -> Matrix:
+    """C<L> = L +.pair A: a triangle i → j → k counts on i → j and on i → k."""
+    width = hub_bounds(L)[-1] if has_hubs else 0
+    to_rest = L.select("colgt", width - 1).new() if width else L
+    C = plus_pair(to_rest @ L).new(mask=L.S)
+    C(binary.plus) << plus_pair(C @ L.T).new(mask=to_rest.S)  # only edges in C can close one
+    if width:
+        to_hubs, H = L[:, :width].new(), L[:width, :width].new()
+        tiles = list(against_hubs(to_hubs, binary.pair(H | H.T).new(), to_hubs))
+        C(binary.plus) << ss.concat([[*tiles, Matrix("INT64", L.nrows, L.ncols - width)]])
+    return C
 
 
 def _oriented(graph: Adjacency) -> tuple[Matrix, NDArray[np.uint32] | None]:
@@ -106,45 +122,9 @@ def _oriented(graph: Adjacency) -> tuple[Matrix, NDArray[np.uint32] | None]:
     L = lower(graph.A)
     if graph.A.nvals <= FEW_ENTRIES or not _is_skewed(graph.out_degrees):
         return L, None
-    rank = np.empty(graph.size, np.uint32)
-    rank[np.argsort(-graph.out_degrees, kind="stable")] = np.arange(graph.size)
-    rows = L.ss.unpack("csr")
-    tails = np.repeat(rank, np.diff(rows["indptr"].view(np.int64)))
-    heads = rank[rows.pop("col_indices").view(np.int64)]
-    return build_matrix(np.maximum(tails, heads), np.minimum(tails, heads), None, L.shape), rank
+    return by_falling_degree(L, graph.out_degrees)
 
 
 def _is_skewed(degrees: NDArray[np.int64]) -> bool:
     d = degrees[degrees > 0].astype(np.float64)
     return bool((d * d).mean() >= SKEW * d.mean() ** 2)
-
-
-def _both_ways(graph: Adjacency, L: Matrix, rank: NDArray[np.uint32] | None) -> Matrix:
-    return graph.A if rank is None else binary.pair(L | L.T).new()
-
-
-def _count_by_hubs(L: Matrix) -> int:
-    """The total of C<L> = L +.pair Lᵀ, for an L in order of falling degree.
-
-    Most edges i → j point at a hub j, whose row names only greater hubs. Held as a bitmap, those
-    short rows turn each intersection into look-ups with no branch to mispredict.
-    """
-    count, done = 0, 0
-    with progress("triangles", "edge", L.nvals) as advance:
-        while done < L.nrows:
-            width = min(max(2 * done, isqrt(TILE_BYTES // 2), 1), L.nrows)
-            to_hubs = L[:, :width].new()
-            edges = to_hubs[:, done:].new()
-            if (width - done) * width > SLOTS_PER_EDGE * edges.nvals:
-                break
-            height = max(TILE_BYTES // width, 1)
-            (masks,) = edges.ss.split([None, height])
-            tiles = to_hubs[done:width, :].new().ss.split([height, None])
-            for mask, (tile,) in zip(masks, tiles, strict=True):
-                tile.ss.config["sparsity_control"] = "bitmap"
-                count += total(plus_pair(to_hubs @ tile.T).new(mask=mask.S, axb_method="dot"))
-                advance(mask.nvals)
-                tile.clear()  # now, so that the next tile gets the same memory
-            done = width
-    rest = L[done:, :].new()
-    return count + total(plus_pair(rest[:, done:].new() @ rest).new(mask=rest.S))

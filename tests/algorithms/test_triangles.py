@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import grbalgos as ga
+from grbalgos.algorithms import hubs
 from grbalgos.algorithms import triangles as algebra
 from tests import oracles
 from tests.strategies import graphs, labellings
@@ -19,16 +20,18 @@ def example():
     return ga.Graph.from_edges(*zip(*(map(int, e) for e in EXAMPLE), strict=True), directed=False)
 
 
-def tunings():
-    """Thresholds low enough that small graphs reach each tuned path."""
-    return st.fixed_dictionaries(
-        {
-            "FEW_ENTRIES": st.just(0),
-            "SHORT_ROWS": st.sampled_from([0, 4]),
-            "SKEW": st.sampled_from([0, 0, 1.2, 100]),
-            "TILE_BYTES": st.sampled_from([1, 9, 40, 1000]),
-            "SLOTS_PER_EDGE": st.sampled_from([1000, 2, 0]),
-        }
+@st.composite
+def tunings(draw):
+    """Patches that lower the thresholds, so that small graphs reach each tuned path."""
+
+    def pick(*values):
+        return draw(st.sampled_from(values))
+
+    return (
+        mock.patch.multiple(
+            algebra, FEW_ENTRIES=0, SHORT_ROWS=pick(0, 4), SKEW=pick(0, 0, 1.2, 99)
+        ),
+        mock.patch.multiple(hubs, TILE_BYTES=pick(1, 9, 40, 999), SLOTS_PER_EDGE=pick(999, 2, 0)),
     )
 
 
@@ -86,9 +89,9 @@ def test_plain_formulas_match_the_oracle(drawn):
 
 
 @given(graphs(max_size=30), tunings())
-def test_tuned_paths_match_the_formula_and_the_oracle(drawn, thresholds):
+def test_tuned_paths_match_the_formula_and_the_oracle(drawn, patches):
     g = drawn.graph()
-    with mock.patch.multiple(algebra, **thresholds):
+    with patches[0], patches[1]:
         assert ga.triangle_count(g) == ga.triangle_count(g, "masked")
         assert dict(ga.triangles(g)) == dict(enumerate(oracles.vertex_triangles(drawn.edges)))
         assert dict(ga.edge_triangles(g)) == oracles.edge_triangles(drawn.edges, False)

@@ -1,0 +1,75 @@
+"""What NetworkX calls. GraphBLAS is loaded only once a call is taken."""
+
+from collections.abc import Callable
+from functools import cache
+from importlib import import_module
+from inspect import Signature, signature
+from typing import Any
+
+import networkx as nx
+
+from grbalgos.errors import InputError, LimitError
+from grbalgos.networkx import FUNCTIONS
+from grbalgos.networkx.caching import cached_conversion
+from grbalgos.networkx.coverage import why_not_covered
+from grbalgos.networkx.payoff import why_not_faster
+
+
+def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
+    return why_not_covered(name, _arguments(name, args, kwargs)) or True
+
+
+def should_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
+    """NetworkX asks this only of a call that names no backend."""
+    arguments = _arguments(name, args, kwargs)
+    if reason := why_not_faster(name, arguments):
+        return reason
+    # Such code knows of no cache, and `G[u][v]["weight"] = 2` does not clear it.
+    if converted := cached_conversion(arguments["G"]):
+        converted.forget_weights()
+    return True
+
+
+def convert_from_nx(G: Any, **_attributes: Any) -> Any:
+    """One conversion serves every function, since it reads an attribute when first asked for it."""
+    from grbalgos.networkx.conversion import Converted
+
+    return cached_conversion(G) or Converted(G)
+
+
+def convert_to_nx(result: Any, **_options: Any) -> Any:
+    from grbalgos.graph import Graph
+    from grbalgos.networkx.conversion import Native
+
+    return Native(result).source if isinstance(result, Graph) else result
+
+
+def __getattr__(name: str) -> Callable[..., Any]:
+    """The adapter for the NetworkX function `name`."""
+    if name not in FUNCTIONS:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def call(*args: Any, **kwargs: Any) -> Any:
+        from grbalgos.networkx.conversion import for_call
+
+        adapter = getattr(import_module(f"grbalgos.networkx.{FUNCTIONS[name]}"), name)
+        arguments = _arguments(name, args, kwargs)
+        try:
+            return adapter(for_call(arguments.pop("G")), **arguments)
+        except (InputError, LimitError) as error:  # NetworkX has its own way with such input
+            raise NotImplementedError(str(error)) from error
+
+    return call
+
+
+def _arguments(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
+    """Every argument by name, with NetworkX's defaults."""
+    bound = _signature(name).bind(*args, **kwargs)
+    bound.apply_defaults()
+    return bound.arguments
+
+
+@cache
+def _signature(name: str) -> Signature:
+    own = signature(getattr(nx, name)).parameters.values()
+    return Signature([p for p in own if p.name not in ("backend", "backend_kwargs")])

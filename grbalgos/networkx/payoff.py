@@ -1,0 +1,95 @@
+"""Which calls are worth taking from NetworkX. Sizes are entries of the adjacency matrix."""
+
+import sys
+from typing import Any
+
+from grbalgos.networkx import ADAPTERS
+from grbalgos.networkx.caching import cache_of, cached_conversion, is_view
+
+FEWEST_ENTRIES = 10_000  # below this, the fixed cost of the calls outweighs the gain
+LOADING_ENTRIES = 200_000  # NetworkX spends on these about what it takes to load GraphBLAS
+CALLS_BEFORE_CONVERTING = 3  # a conversion costs about as much as so many of NetworkX's searches
+PROBED_LEVELS = 12
+MANY_SOURCES = 100  # a batch of these shares the cost of a level, however narrow it is
+DENSE = 40  # at this mean degree NetworkX's search has seen every node after few of the edges
+
+ON_REQUEST = {
+    "has_path": "NetworkX searches from both ends, and stops early",
+    "descendants_at_distance": "NetworkX reads only the nearby nodes",
+    "single_source_bellman_ford_path_length": "the keys would come in another order",
+}
+BACKWARDS = ("ancestors", "single_target_shortest_path_length")
+BETWEENNESS = ("betweenness_centrality", "betweenness_centrality_subset")
+
+_entries_passed_up = 0  # while GraphBLAS was not loaded
+
+
+def why_not_faster(name: str, arguments: dict[str, Any]) -> str | None:
+    G = arguments["G"]
+    if name in ON_REQUEST:
+        return ON_REQUEST[name]
+    if any(arguments.get(key) is not None for key in ("nodes", "cutoff", "core_number")):
+        return "NetworkX reads only a part of the graph"
+    if is_view(G):
+        return "a view is slow to convert, and cannot be cached"
+    backwards = name in BACKWARDS and G.is_directed()
+    adjacency = G._pred if backwards else G._adj
+    if name in ADAPTERS["paths"] and not _widens(adjacency, _start(G, arguments)):
+        return "the search is small or narrow"
+
+    entries = work = sum(map(len, adjacency.values()))
+    if name in BETWEENNESS:
+        sources = len(arguments["sources"]) if "sources" in arguments else arguments["k"] or len(G)
+        work *= sources
+        hub = max(G, key=lambda node: len(adjacency[node]), default=None)
+        if sources < MANY_SOURCES and not _widens(adjacency, [hub]):
+            return "the searches are few, and small or narrow"
+    if work < FEWEST_ENTRIES:
+        return "the graph is small"
+    if name in ADAPTERS["cohesion"] and entries < 3 * len(G):
+        return "the graph is nearly a forest"
+    if name in ADAPTERS["paths"] or name in ADAPTERS["components"]:
+        if "weight" not in arguments and entries > DENSE * len(G):
+            return "NetworkX stops early on a dense graph"
+        if not _repays_conversion(G, backwards):
+            return "the graph is not converted yet, and one search would not repay that"
+    return None if _repays_loading(work) else "GraphBLAS is not loaded yet"
+
+
+def _start(G: Any, arguments: dict[str, Any]) -> list[Any]:
+    start = next(arguments[key] for key in ("source", "target", "n", "sources") if key in arguments)
+    if start in G:
+        return [start]
+    return list(start) if isinstance(start, list | set | tuple) else []  # an iterator is left whole
+
+
+def _widens(adjacency: Any, start: list[Any]) -> bool:
+    """Whether a search soon has a level with many edges. We pay by the level, NetworkX by edge."""
+    wide = max(FEWEST_ENTRIES // 4, len(adjacency) // 10)
+    level, seen = adjacency.keys() & start, set()
+    for _ in range(PROBED_LEVELS):
+        rows = [adjacency[node] for node in level]
+        if not rows or sum(map(len, rows)) >= wide:
+            return bool(rows)
+        seen |= level
+        level = set().union(*rows) - seen
+    return False
+
+
+def _repays_conversion(G: Any, backwards: bool) -> bool:
+    """Whether G is converted, or has been searched so often that it will likely be again."""
+    converted = cached_conversion(G)
+    if converted and (converted.reverse if backwards else converted).is_built:
+        return True
+    cache = cache_of(G)
+    searches: int = cache.get(__name__, 0) + 1
+    cache[__name__] = searches
+    return searches > CALLS_BEFORE_CONVERTING
+
+
+def _repays_loading(entries: int) -> bool:
+    global _entries_passed_up
+    if "grbalgos.graph" in sys.modules:
+        return True
+    _entries_passed_up += entries
+    return _entries_passed_up >= LOADING_ENTRIES

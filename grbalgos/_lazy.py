@@ -3,6 +3,9 @@
 import sys
 from collections.abc import Callable, Collection, Mapping
 from importlib import import_module
+from types import ModuleType
+
+from grbalgos._fork import refuse_fork
 
 
 def importer(
@@ -12,12 +15,21 @@ def importer(
 
     def find(name: str) -> object:
         if name in submodules:
-            return import_module(f"{package}.{name}")
+            return _load(f"{package}.{name}")
         for module, names in names_by_module.items():
             if name in names:
-                value = getattr(import_module(f"{package}.{module}"), name)
+                value = getattr(_load(f"{package}.{module}"), name)
                 setattr(sys.modules[package], name, value)
                 return value
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
     return find
+
+
+def _load(module: str) -> ModuleType:
+    if module != "grbalgos.rdf":  # which is lazy in its turn
+        if module not in sys.modules:
+            refuse_fork()
+        # python-graphblas fails if two threads start it. They queue at this one module's lock.
+        import_module("grbalgos.process")
+    return import_module(module)

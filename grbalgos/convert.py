@@ -13,10 +13,12 @@ from grbalgos.building import build_matrix
 from grbalgos.errors import InputError
 from grbalgos.graph import Graph, adopt, real_array
 from grbalgos.labels import Labels, label_series
+from grbalgos.process import entry_point
 
 __all__ = ["as_graph"]
 
 
+@entry_point
 def as_graph(x: Any, directed: bool | None = None) -> Graph:
     """Make a `Graph` from a copy of `x`. Every algorithm calls this on its first argument.
 

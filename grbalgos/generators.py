@@ -7,6 +7,7 @@ from grbalgos.building import build_matrix
 from grbalgos.checks import fraction, whole_number
 from grbalgos.graph import Graph, adopt
 from grbalgos.labels import Indices
+from grbalgos.process import entry_point
 
 __all__ = ["grid", "rmat", "uniform"]
 
@@ -14,6 +15,7 @@ __all__ = ["grid", "rmat", "uniform"]
 _A, _B, _C = 0.57, 0.19, 0.19
 
 
+@entry_point
 def rmat(scale: int, seed: int = 0, *, edge_factor: int = 16, directed: bool = False) -> Graph:
     """The Graph500 R-MAT (Kronecker) graph: skewed degrees and a small diameter.
 
@@ -37,6 +39,7 @@ def rmat(scale: int, seed: int = 0, *, edge_factor: int = 16, directed: bool = F
     return _without_loops(shuffled[rows], shuffled[cols], size, directed)
 
 
+@entry_point
 def uniform(scale: int, seed: int = 0, *, edge_factor: int = 16, directed: bool = False) -> Graph:
     """A uniform random (Erdős and Rényi) graph: even degrees and a small diameter.
 
@@ -53,6 +56,7 @@ def uniform(scale: int, seed: int = 0, *, edge_factor: int = 16, directed: bool 
     return _without_loops(rows, cols, size, directed)
 
 
+@entry_point
 def grid(rows: int, cols: int | None = None, seed: int = 0, *, keep: float = 1.0) -> Graph:
     """An undirected lattice, square unless `cols` is given: like a road map, of large diameter.
 

@@ -13,6 +13,7 @@ from grbalgos.building import build_matrix
 from grbalgos.display import counted
 from grbalgos.errors import InputError
 from grbalgos.labels import Labels, label_series, number_vertices
+from grbalgos.process import entry_point
 from grbalgos.results import EdgeValues
 
 __all__ = ["Graph"]
@@ -42,6 +43,7 @@ class Graph:
         self._labels = Labels.of_indices(adjacency.size) if labels is None else labels
 
     @classmethod
+    @entry_point
     def from_edges(
         cls,
         sources: Iterable[Any],
@@ -100,6 +102,7 @@ class Graph:
         return self._adjacency.size
 
     @property
+    @entry_point
     def num_edges(self) -> int:
         """The number of edges. An undirected edge counts once, and so does a self-loop."""
         entries: int = self.matrix.nvals
@@ -113,6 +116,7 @@ class Graph:
     def __repr__(self) -> str:
         return f"<{self._summary()}>"
 
+    @entry_point
     def _repr_html_(self) -> str:
         weights = EdgeValues(self._labels, self.matrix, "weight", symmetric=not self.directed)
         return weights._html(self._summary())

@@ -11,6 +11,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from grbalgos._fork import reduced
 from grbalgos.errors import InputError, VertexError
 
 Indices = NDArray[np.integer[Any]]
@@ -43,7 +44,7 @@ class Labels:
     def __reduce__(self) -> tuple[Any, ...]:
         # Polars does not pickle a series of Python objects.
         is_objects = self.series.dtype == pl.Object
-        return _rebuild, (self.series.to_list() if is_objects else self.series,)
+        return reduced(_rebuild, self.series.to_list() if is_objects else self.series)
 
     def find(self, label: Any) -> int | None:
         """The index of `label`, or None. Labels compare as Python's dictionary keys do."""

@@ -6,6 +6,8 @@ from contextlib import ExitStack, contextmanager
 from time import monotonic
 from typing import Any
 
+from grbalgos.process import between_steps
+
 PATIENCE_SECONDS = 1.0
 
 
@@ -17,6 +19,7 @@ def progress(task: str, unit: str, total: int | None = None) -> Iterator[Callabl
 
     def advance(amount: int) -> None:
         nonlocal bar, done
+        between_steps()
         done += amount
         if bar is not None:
             bar.update(amount)

@@ -15,6 +15,7 @@ from grbalgos.checks import whole_number
 from grbalgos.display import HEAD_ROWS, counted, html_table, text_table
 from grbalgos.errors import VertexError
 from grbalgos.labels import Labels
+from grbalgos.process import entry_point
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,6 +48,7 @@ class _Values(Mapping[Any, Any]):
     def _decode(self, values: NDArray[Any]) -> pl.Series:
         return pl.Series(values)
 
+    @entry_point
     def _frame(self, entries: Entries) -> pl.DataFrame:
         *keys, values = entries
         columns = [*map(self._labels.take, keys), self._decode(values)]
@@ -67,6 +69,7 @@ class _Values(Mapping[Any, Any]):
         """The values, in vertex order."""
         return _ValuesOnly(self)
 
+    @entry_point
     def top(self, k: int = 10) -> list[tuple[Any, Any]]:
         """The `k` (key, value) pairs of largest value, largest first, with ties in vertex order."""
         values, k = self._entries[-1], min(whole_number("k", k), len(self))
@@ -76,6 +79,7 @@ class _Values(Mapping[Any, Any]):
         best = contenders[np.argsort(values[contenders], kind="stable")[::-1][:k]]
         return list(self._pairs(tuple(column[best] for column in self._entries)))
 
+    @entry_point
     def to_numpy(self) -> NDArray[Any]:
         """A new array of the values, one for each key, in vertex order."""
         return self._decode(self._entries[-1]).to_numpy().copy()
@@ -96,6 +100,7 @@ class _Values(Mapping[Any, Any]):
 
         return top(self, k, ax=ax)
 
+    @entry_point
     def _table(self, caption: str) -> tuple[list[str], list[tuple[Any, ...]], str, int]:
         head = list(islice(self._first_entries(), HEAD_ROWS))
         rows = self._frame(tuple(map(np.array, zip(*head, strict=True)))).rows() if head else []
@@ -163,6 +168,7 @@ class VertexValues(_Values):
         return self._vector
 
     @cached_property
+    @entry_point
     def _entries(self) -> Entries:
         indices, values = self._vector.to_coo()
         return indices.view(np.int64), values
@@ -170,6 +176,7 @@ class VertexValues(_Values):
     def _first_entries(self) -> Iterator[tuple[Any, ...]]:
         return self._vector.ss.iteritems()
 
+    @entry_point
     def _decode(self, values: NDArray[Any]) -> pl.Series:
         return self._labels.take(values) if self._of_vertices else pl.Series(values)
 
@@ -220,6 +227,7 @@ class EdgeValues(_Values):
         return self._matrix
 
     @cached_property
+    @entry_point
     def _entries(self) -> Entries:
         listed = self._matrix.select("triu").new() if self._symmetric else self._matrix
         return listed.to_coo()
@@ -228,6 +236,7 @@ class EdgeValues(_Values):
         return (e for e in self._matrix.ss.iteritems() if e[0] <= e[1] or not self._symmetric)
 
     @cached_property
+    @entry_point
     def _count(self) -> int:
         entries: int = self._matrix.nvals
         return (entries + self._matrix.diag().nvals) // 2 if self._symmetric else entries

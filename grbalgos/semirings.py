@@ -25,6 +25,7 @@ from numpy.typing import NDArray
 
 from grbalgos._casting import require_real_matrix, values_that_fit
 from grbalgos.errors import InputError
+from grbalgos.process import entry_point
 
 __all__ = ["arithmetic", "gf2", "iseq_lor", "iseq_mxm", "max_plus", "power_set"]
 
@@ -41,6 +42,7 @@ def _iseq(x: float, y: float) -> bool:
     return x != 0 and x == y
 
 
+@entry_point
 def iseq_mxm(A: Matrix, B: Matrix) -> Matrix:
     """Multiply over the iseq/LOR semiring, and prune the zeros.
 

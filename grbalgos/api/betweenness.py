@@ -8,9 +8,11 @@ from graphblas import Vector
 from grbalgos.algorithms.betweenness import dependencies
 from grbalgos.convert import as_graph
 from grbalgos.errors import LimitError
+from grbalgos.process import entry_point
 from grbalgos.results import VertexValues
 
 
+@entry_point
 def betweenness(g: Any, sources: Any = None, normalized: bool = True) -> VertexValues:
     """The share of shortest paths that pass through each vertex, summed over pairs of others.
 

@@ -10,6 +10,7 @@ from grbalgos.convert import as_graph
 from grbalgos.display import HEAD_ROWS, counted, html_table, text_table
 from grbalgos.errors import InputError
 from grbalgos.labels import Labels
+from grbalgos.process import entry_point
 from grbalgos.results import VertexValues
 
 if TYPE_CHECKING:
@@ -71,6 +72,7 @@ class BFSResult:
         return html_table(*self._table())
 
 
+@entry_point
 def path_along(parents: VertexValues, vertex: Any) -> list[Any]:
     """The labels from the root of `vertex` down to it."""
     labels = parents._labels
@@ -80,6 +82,7 @@ def path_along(parents: VertexValues, vertex: Any) -> list[Any]:
     return labels.series.gather(path[::-1]).to_list()
 
 
+@entry_point
 def bfs(
     g: Any,
     sources: Any,

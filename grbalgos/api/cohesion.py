@@ -13,9 +13,11 @@ from grbalgos.checks import whole_number
 from grbalgos.convert import as_graph
 from grbalgos.graph import Graph, adopt
 from grbalgos.labels import Labels
+from grbalgos.process import entry_point
 from grbalgos.results import VertexValues
 
 
+@entry_point
 def clustering(g: Any) -> VertexValues:
     """The share of each vertex's pairs of neighbours that are linked; 0 with under two neighbours.
 
@@ -32,6 +34,7 @@ def clustering(g: Any) -> VertexValues:
     return VertexValues(graph._labels, coefficients, "clustering")
 
 
+@entry_point
 def core_number(g: Any) -> VertexValues:
     """The largest k for which each vertex is in a subgraph whose degrees are all k or more.
 
@@ -47,6 +50,7 @@ def core_number(g: Any) -> VertexValues:
     return VertexValues(graph._labels, core_numbers(graph._adjacency.simple), "core")
 
 
+@entry_point
 def k_truss(g: Any, k: int) -> Graph:
     """The largest subgraph in which every edge lies on `k - 2` triangles or more.
 

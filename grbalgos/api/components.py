@@ -4,9 +4,11 @@ from typing import Any
 
 from grbalgos.algorithms.components import components
 from grbalgos.convert import as_graph
+from grbalgos.process import entry_point
 from grbalgos.results import VertexValues
 
 
+@entry_point
 def connected_components(g: Any) -> VertexValues:
     """Map each vertex to the first vertex of its component. Direction is ignored.
 

@@ -15,6 +15,7 @@ from grbalgos.display import counted
 from grbalgos.errors import ConvergenceError, InputError
 from grbalgos.graph import real_array
 from grbalgos.labels import Labels
+from grbalgos.process import entry_point
 from grbalgos.results import VertexValues
 
 T = TypeVar("T")
@@ -40,6 +41,7 @@ class PageRankResult(VertexValues):
         return f"{super()._caption()}, {counted(self.iterations, 'iteration')}"
 
 
+@entry_point
 def pagerank(
     g: Any,
     damping: float = 0.85,

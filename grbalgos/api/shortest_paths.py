@@ -12,6 +12,7 @@ from grbalgos.api.weights import refuse_weights
 from grbalgos.convert import as_graph
 from grbalgos.errors import InputError
 from grbalgos.labels import Labels
+from grbalgos.process import entry_point
 from grbalgos.results import VertexValues
 
 
@@ -29,6 +30,7 @@ class ShortestPaths:
         self.distances = VertexValues(labels, distances, "distance")
 
     @cached_property
+    @entry_point
     def parents(self) -> VertexValues:
         """Each reached vertex's predecessor on a shortest path; the source is its own.
 
@@ -54,6 +56,7 @@ class ShortestPaths:
         return self.distances._repr_html_().replace("VertexValues", "ShortestPaths", 1)
 
 
+@entry_point
 def shortest_paths(g: Any, source: Any) -> ShortestPaths:
     """Find the paths of least total weight from `source`. Weights may be 0 or negative.
 

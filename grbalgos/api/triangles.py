@@ -7,6 +7,7 @@ from graphblas import Matrix
 from grbalgos.algorithms import triangles as algebra
 from grbalgos.checks import one_of
 from grbalgos.convert import as_graph
+from grbalgos.process import entry_point
 from grbalgos.results import EdgeValues, VertexValues
 
 _COUNTS = {
@@ -16,6 +17,7 @@ _COUNTS = {
 }
 
 
+@entry_point
 def triangle_count(g: Any, method: str = "auto") -> int:
     """Count the triangles. Loops, direction and weights are ignored.
 
@@ -36,6 +38,7 @@ def triangle_count(g: Any, method: str = "auto") -> int:
     return count(as_graph(g)._adjacency.simple)
 
 
+@entry_point
 def triangles(g: Any) -> VertexValues:
     """The number of triangles at each vertex: the row sums of `C<A> = A +.* L`.
 
@@ -49,6 +52,7 @@ def triangles(g: Any) -> VertexValues:
     return VertexValues(graph._labels, algebra.per_vertex(graph._adjacency.simple), "triangles")
 
 
+@entry_point
 def edge_triangles(g: Any, oriented: bool = False) -> EdgeValues:
     """The number of triangles on each edge, zeros included.
 
@@ -75,6 +79,7 @@ def edge_triangles(g: Any, oriented: bool = False) -> EdgeValues:
     return EdgeValues(graph._labels, C, "triangles", symmetric=not oriented)
 
 
+@entry_point
 def masked_triangle_matrix(g: Any) -> Matrix:
     """The matrix `C<A> = A +.* L` itself, where L is the strict lower triangle of A.
 

@@ -5,9 +5,11 @@ from typing import Any
 
 import polars as pl
 
+from grbalgos._fork import reduced
 from grbalgos.checks import one_of
 from grbalgos.display import HEAD_ROWS, counted, html_table, text_table
 from grbalgos.errors import InputError
+from grbalgos.process import entry_point
 from grbalgos.rdf import frames, writers
 from grbalgos.rdf.dictionary import QueryTerms
 from grbalgos.rdf.terms import Term, term_of
@@ -46,6 +48,9 @@ class Solutions:
         """The names of the selected variables, in order, without their `?`."""
         return self._ids.columns
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduced(Solutions, self._ids, self._terms)
+
     def __len__(self) -> int:
         return self._ids.height
 
@@ -54,6 +59,7 @@ class Solutions:
             for row in keys.rows(named=True) if keys.width else [{}] * keys.height:
                 yield {name: term_of(key) for name, key in row.items() if key is not None}
 
+    @entry_point
     def to_frame(self) -> pl.DataFrame:
         """The rows as a Polars frame, with null where a variable is unbound.
 
@@ -67,6 +73,7 @@ class Solutions:
         """The rows of `to_frame`, as a pandas frame."""
         return frames.as_pandas(self.to_frame())
 
+    @entry_point
     def serialize(self, format: str = "json") -> str:
         """The rows in a W3C format for query results: `"json"`, `"xml"`, `"csv"` or `"tsv"`.
 
@@ -78,6 +85,7 @@ class Solutions:
         write = writers.RESULT_FORMATS[one_of("format", format, writers.RESULT_FORMATS)]
         return "".join(write(self.variables, self._batches()))
 
+    @entry_point
     def _keys(self, start: int, length: int) -> pl.DataFrame:
         columns = [self._terms.decode(ids.slice(start, length)) for ids in self._ids.get_columns()]
         return pl.DataFrame(columns or None, height=min(length, len(self) - start))

@@ -5,11 +5,13 @@ from typing import Any
 
 from graphblas import Matrix
 
+from grbalgos._fork import reduced
 from grbalgos.checks import one_of
 from grbalgos.display import HEAD_ROWS, counted, html_table
 from grbalgos.errors import InputError
 from grbalgos.graph import Graph
 from grbalgos.io.source import PathLike
+from grbalgos.process import entry_point
 from grbalgos.rdf import storage, writers
 from grbalgos.rdf.dataset import Dataset
 from grbalgos.rdf.loading import read_dataset
@@ -41,6 +43,7 @@ class Store:
         self._engine = Engine(dataset)
         self._views = Views(dataset)
 
+    @entry_point
     def query(
         self,
         text: str,
@@ -92,6 +95,7 @@ class Store:
             return Store(answer)
         return answer if isinstance(answer, bool) else Solutions(answer.table, answer.terms)
 
+    @entry_point
     def explain(
         self,
         text: str,
@@ -106,6 +110,7 @@ class Store:
         """
         return self._engine.explain(text, bindings, base, timeout, max_rows)
 
+    @entry_point
     def graph(self, predicates: str | IRI | Iterable[str | IRI] | None = None) -> Graph:
         """The default graph as a directed `Graph`, with an edge from each subject to its object.
 
@@ -126,6 +131,7 @@ class Store:
         """
         return self._views.graph(predicates)
 
+    @entry_point
     def label_matrix(self) -> Matrix:
         """The default graph as the INT64 matrix that a `Program` takes.
 
@@ -142,6 +148,7 @@ class Store:
         """
         return self._views.label_matrix()
 
+    @entry_point
     def term_number(self, term: object) -> int:
         """A term's row and column in `label_matrix`, from 1, as a matrix program counts them.
 
@@ -152,6 +159,7 @@ class Store:
         """
         return self._views.term_number(term)
 
+    @entry_point
     def predicate_number(self, iri: str | IRI) -> int:
         """A predicate's value in `label_matrix`, from 1."""
         return self._views.predicate_number(iri)
@@ -167,6 +175,7 @@ class Store:
         """
         return self._views.term(number)
 
+    @entry_point
     def serialize(self, format: str = "nt") -> str:
         """The store as N-Triples (`"nt"`) or N-Quads (`"nq"`).
 
@@ -175,6 +184,7 @@ class Store:
         one_of("format", format, writers.DATASET_FORMATS)
         return "".join(writers.dataset_text(self._dataset, format))
 
+    @entry_point
     def save(self, path: PathLike) -> None:
         """Write the store as one file, for `rdf.open`. The file appears whole or not at all.
 
@@ -190,7 +200,7 @@ class Store:
         return self._dataset.quads.height
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Store, (self._dataset,)  # without the caches
+        return reduced(Store, self._dataset)  # without the caches
 
     def _summary(self) -> str:
         counts = [counted(len(self), "triple"), counted(len(self._dataset.terms), "term")]
@@ -201,11 +211,13 @@ class Store:
     def __repr__(self) -> str:
         return f"<{self._summary()}>"
 
+    @entry_point
     def _repr_html_(self) -> str:
         head = writers.statements(self._dataset, 0, HEAD_ROWS)
         return html_table(head.columns, head.rows(), self._summary(), len(self))
 
 
+@entry_point
 def load(
     paths: PathLike | Iterable[PathLike],
     format: str | None = None,
@@ -242,6 +254,7 @@ def load(
         raise
 
 
+@entry_point
 def open(path: PathLike) -> Store:
     """Read the file that `Store.save` wrote.
 

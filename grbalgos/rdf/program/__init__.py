@@ -5,6 +5,7 @@ from typing import Self
 
 from graphblas import Matrix
 
+from grbalgos.process import entry_point
 from grbalgos.rdf.program.interpreter import execute
 from grbalgos.rdf.program.operations import LocalOperations
 from grbalgos.rdf.program.parser import Assignment, parse
@@ -45,6 +46,7 @@ class Program:
         """
         return cls(parse(text))
 
+    @entry_point
     def run(self, G: Matrix) -> Trace:
         """Run the program on G, a matrix of whole numbers, which is left as it is.
 

@@ -5,6 +5,7 @@ from time import monotonic
 
 from grbalgos.checks import positive, whole_number
 from grbalgos.errors import LimitError
+from grbalgos.process import between_steps
 
 MAX_ROWS = 50_000_000  # 200 MB for each variable
 SLAB = 2**22  # the most entries that one product may list before the limits are looked at again
@@ -17,6 +18,7 @@ class Budget:
         self.max_rows = inf if max_rows is None else whole_number("max_rows", max_rows)
 
     def check_time(self) -> None:
+        between_steps()
         if monotonic() > self._deadline:
             raise LimitError(f"the query ran past its timeout of {self._timeout:g} s")
 

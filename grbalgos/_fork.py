@@ -1,0 +1,79 @@
+"""Refuse to work in a forked child, where OpenMP and Polars wait for threads that are gone.
+
+Neither library tells whether it has started its threads, so having been loaded counts as that.
+"""
+
+import os
+import pickle
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from grbalgos.errors import UnsupportedError
+
+_THREADED = ("polars", "suitesparse_graphblas")
+_FORKED_WITHOUT_EXEC = 0x40  # among the flags in Linux's /proc/PID/stat
+
+
+def refuse_fork() -> None:
+    """Raise `UnsupportedError` in a process that was forked from one with those libraries."""
+    if _has_lost_threads:
+        raise UnsupportedError(
+            "grbalgos cannot run in a process forked after GraphBLAS or Polars was loaded; "
+            'start workers with multiprocessing.get_context("spawn")'
+        )
+
+
+def reduced(build: Callable[..., object], *parts: object) -> tuple[Any, ...]:
+    """The `__reduce__` of `build(*parts)`, for an object that holds Polars data.
+
+    In a forked child Polars hangs as it unpickles, and an error there would hang the pool of
+    workers. So the child gets a stand-in, which raises inside the task. A list holds the user's
+    own objects, which are left to the user's pickler.
+    """
+    return _restore, (build, *(p if isinstance(p, list) else pickle.dumps(p) for p in parts))
+
+
+def _restore(build: Callable[..., object], *parts: Any) -> object:
+    if _has_lost_threads:
+        return _StandIn()
+    return build(*(p if isinstance(p, list) else pickle.loads(p) for p in parts))
+
+
+class _StandIn:
+    def __getattr__(self, *name: str) -> None:
+        refuse_fork()
+
+    __len__ = __iter__ = __getattr__
+
+
+def _are_loaded() -> bool:
+    return any(name in sys.modules for name in _THREADED)
+
+
+def _were_inherited() -> bool:
+    """For a fork before this import: whether the parent has one of them at the same address."""
+    try:
+        flags = int(Path("/proc/self/stat").read_bytes().rpartition(b")")[2].split()[6])
+        return bool(flags & _FORKED_WITHOUT_EXEC and _mapped(os.getpid()) & _mapped(os.getppid()))
+    except OSError:
+        return False
+
+
+def _mapped(pid: int) -> set[str]:
+    lines = os.fsdecode(Path(f"/proc/{pid}/maps").read_bytes()).splitlines()
+    code = (line for line in lines if " r-xp " in line)
+    return {
+        line for line in code if any(name in line.partition("-packages/")[2] for name in _THREADED)
+    }
+
+
+def _after_fork() -> None:
+    global _has_lost_threads
+    _has_lost_threads = _are_loaded()
+
+
+_has_lost_threads = _are_loaded() and _were_inherited()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from grbalgos.errors import LimitError
 
+FREE_EXPANSION_BYTES = 2**26
+
 
 @dataclass(slots=True)
 class Limits:
@@ -16,7 +18,7 @@ class Limits:
     line_bytes : int
         Bytes in one line of a text file.
     expansion : int
-        Times that an archive or an XML document may grow as it is read, once past 64 MiB.
+        Times that an archive, a table or an XML document may grow as it is read, once past 64 MiB.
     query_length : int
         Characters in a query or a matrix program.
     nesting : int
@@ -41,3 +43,9 @@ def check_limit(name: str, amount: float, what: str) -> None:
             f"{what}, past the limit of {allowed:,}; "
             f"raise grbalgos.limits.{name}, or pass --limit {name}=N to the command"
         )
+
+
+def check_growth(size: int, stored: int, path: object) -> None:
+    """Hold `size` bytes, made from `stored` bytes of the file `path`, to `limits.expansion`."""
+    if size > FREE_EXPANSION_BYTES:
+        check_limit("expansion", size / stored, f"{path}: expands {size / stored:,.0f} times")

@@ -17,7 +17,7 @@ def read_bel(
         data = stream.read()
     head = data[:4096]
     if b"\n" in head and head.isascii() and b"".join(head.split()).decode().isprintable():
-        raise InputError("this is text, not a binary edge list; pass format= to read it", path)
+        raise InputError("this is text, not a binary edge list; pass format= (--format)", path)
     if extra := len(data) % _EDGE_BYTES:
         cause = f"the file is cut short: its last edge has {extra} of {_EDGE_BYTES} bytes"
         raise InputError(cause, path)

@@ -16,6 +16,11 @@ Column = str | int | None
 WeightColumn = str | int | Literal[False] | None
 Names = Sequence[str | None]
 
+OTHER_WEIGHT = (
+    "choose another column with weight= (--weight), or none with weight=False (--no-weight)"
+)
+
+_ENDS = "source= and target= (--source, --target)"
 _SUFFIX = "(node|vertex)?(id|name|label)?"
 _NUMBERED = "(node|vertex|id|nodeid|user|gene|protein)"
 SOURCE = re.compile(f"(source|src|from|origin){_SUFFIX}|start(node|id)|{_NUMBERED}[1a]")
@@ -63,7 +68,7 @@ def choose_columns(
         if column is not None
     }
     if len(set(taken.values())) < len(taken):
-        raise InputError("source=, target= and weight= must be different columns", path)
+        raise InputError("the source, the target and the weight must be different columns", path)
     known = (("source", SOURCE), ("target", TARGET), ("weight", WEIGHT), ("weight", _MEASURE))
     for role, pattern in known:
         free = [None if i in taken.values() else name for i, name in enumerate(names or ())]
@@ -157,7 +162,7 @@ def _frame_ids(column: pl.Series, path: PathLike | None) -> pl.Series:
         if not whole.has_nulls() and ((whole == column) & (whole.abs() < exact - 1)).all():
             return whole
     cause = f"column {column.name!r} holds {dtype}, but ids are integers or text"
-    raise InputError(f"{cause}; cast it, or choose others with source= and target=", path)
+    raise InputError(f"{cause}; cast it, or choose others with {_ENDS}", path)
 
 
 def _frame_weights(column: pl.Series, path: PathLike | None) -> pl.Series:
@@ -168,4 +173,4 @@ def _frame_weights(column: pl.Series, path: PathLike | None) -> pl.Series:
         if not weights.has_nulls():
             return weights
     cause = f"column {column.name!r} holds weights that are not numbers"
-    raise InputError(f"{cause}; choose another with weight=, or none with weight=False", path)
+    raise InputError(f"{cause}; {OTHER_WEIGHT}", path)

@@ -177,6 +177,8 @@ def _unzip(chunks: Chunks) -> Chunks:
             copy.write(chunk)
         try:
             with zipfile.ZipFile(copy) as archive:
+                if "xl/workbook.xml" in archive.namelist():
+                    raise InputError('this is an Excel workbook; pass format="xlsx" (--format)')
                 files = [item for item in archive.infolist() if _is_data(item.filename)]
                 _require_one("zip", [item.filename for item in files])
                 if files[0].flag_bits & 1:

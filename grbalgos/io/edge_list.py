@@ -38,6 +38,16 @@ _KONECT = re.compile(
 )
 _SNAP_COUNTS = re.compile(r"^#\s*Nodes:\s*(\d{1,18})\s+Edges:\s*(\d{1,18})\b", re.I | re.M)
 _SNAP_UNDIRECTED = re.compile(r"^[ \t]*#[ \t]*undirected\b", re.I | re.M)
+# Each of these would pass for rows of two fields.
+_LOOKALIKES = {
+    r"%+\s*MatrixMarket": 'Matrix Market, not an edge list; pass format="mtx" (--format)',
+    r"<!DOCTYPE html|<html[>\s][<\w]*[=>\n]": "a web page, not an edge list: did a download fail?",
+    r"<\?xml\s": "XML, not an edge list",
+    r"version \S*git-lfs\S*\noid ": "a Git LFS pointer, not the data; run 'git lfs pull'",
+}
+# NetworkX ends each row with the edge's attributes, as in "1 2 {'weight': 0.5}".
+_ATTRIBUTES = rb"\{(?:'weight': ([^{},\n]*))?\}$"
+_ROW_WITH_ATTRIBUTES = re.compile(rb"[^\s,]+[ \t,][^\s,]+[ \t,]" + _ATTRIBUTES, re.M)
 
 
 @dataclass(frozen=True)
@@ -53,10 +63,12 @@ def read_edge_list(
     path: PathLike, options: TableOptions, *, directed: bool | None, duplicates: str | None
 ) -> Graph:
     """Read an edge list, in one pass. Its first rows tell how it is laid out."""
-    with closing(read_blocks(path)) as blocks:
+    with closing(read_blocks(path, encoding=options.encoding)) as text:
+        blocks = _without_attributes(text)
         head, preamble, sample = _read_head(blocks)
-        if re.match(r"\s*%+\s*MatrixMarket", preamble, re.IGNORECASE):
-            raise InputError('this is Matrix Market, not an edge list; pass format="mtx"', path, 1)
+        for start, cause in _LOOKALIKES.items():
+            if re.match(rf"\s*(?:{start})", sample, re.IGNORECASE):
+                raise InputError(f"this is {cause}", path, 1)
         layout = _find_layout(preamble, sample, options, path)
         body = Block(head.split(b"\n", layout.first_line - 1)[-1], layout.first_line)
         tables = split_blocks(chain([body], blocks), layout.width, path, layout.dialect)
@@ -64,6 +76,9 @@ def read_edge_list(
             _with_warnings(tables, layout, path), layout.choice, layout.dialect.separator == ";"
         )
 
+    if len(sources) == layout.width > 4 and not layout.names and options.columns == (None,) * 3:
+        cause = "this square table is read as rows of edges, not as an adjacency matrix"
+        warn_at(path, None, f"{cause}; pass such a matrix to as_graph, or save it as Matrix Market")
     konect = _KONECT.match(preamble)
     kind = konect[1] if konect else None
     if kind == "bip":
@@ -73,6 +88,14 @@ def read_edge_list(
     graph = Graph.from_edges(sources, targets, weights, directed=directed, duplicates=duplicates)
     _check_count(preamble, len(sources), graph, path)
     return graph
+
+
+def _without_attributes(blocks: Iterator[Block]) -> Iterator[Block]:
+    has_attributes = False
+    for data, line in blocks:
+        if line == 1 and (comments := _PREAMBLE.match(data)):
+            has_attributes = bool(_ROW_WITH_ATTRIBUTES.match(data, comments.end()))
+        yield Block(re.sub(_ATTRIBUTES, rb"\1", data, flags=re.M) if has_attributes else data, line)
 
 
 def _read_head(blocks: Iterator[Block]) -> tuple[bytes, str, str]:
@@ -159,19 +182,22 @@ def _keep_sides_apart(
 
 
 def _check_count(preamble: str, rows: int, graph: Graph, path: PathLike) -> None:
-    """Warn where the rows are not as many as declared. Published counts can be off: no error."""
+    """KONECT's count is exact. SNAP's can be off, so it takes missing vertices too to refuse."""
     if (konect := _KONECT.match(preamble)) and konect[2]:
         declared = int(konect[2])
-        agrees = rows == declared
+        agrees, is_sure = rows == declared, True
     elif snap := _SNAP_COUNTS.search(preamble):
-        declared = int(snap[2])
+        vertices, declared = int(snap[1]), int(snap[2])
         # Either the count or the rows may take an undirected edge once each way.
         twice = declared == 2 * rows or rows == 2 * declared
-        agrees = declared in (rows, graph.num_edges) or (
-            twice and int(snap[1]) == graph.num_vertices
-        )
+        agrees = declared in (rows, graph.num_edges) or (twice and vertices == graph.num_vertices)
+        is_sure = rows < declared and graph.num_vertices < vertices
     else:
         return
-    if not agrees:
-        hint = ": it may be cut short" if rows < declared else ""
-        warn_at(path, None, f"the file declares {declared:,} edges and holds {rows:,}{hint}")
+    if agrees:
+        return
+    hint = ": it may be cut short" if rows < declared else ""
+    cause = f"the file declares {declared:,} edges and holds {rows:,}{hint}"
+    if is_sure:
+        raise InputError(f"{cause}; to read it as it is, delete the comment with the count", path)
+    warn_at(path, None, cause)

@@ -6,12 +6,18 @@ from dataclasses import dataclass
 import polars as pl
 
 from grbalgos.errors import InputError, warn
-from grbalgos.io.columns import Choice, Column, Names, WeightColumn, choose_columns, one_type
+from grbalgos.io.columns import (
+    OTHER_WEIGHT,
+    Choice,
+    Column,
+    Names,
+    WeightColumn,
+    choose_columns,
+    one_type,
+)
 from grbalgos.io.fields import Fields, excerpt
 from grbalgos.io.sniff import Row, is_weight
 from grbalgos.io.source import PathLike
-
-_OTHER_WEIGHT = "choose another column with weight=, or none with weight=False"
 
 
 @dataclass(frozen=True)
@@ -22,6 +28,7 @@ class TableOptions:
     target: Column = None
     weight: WeightColumn = None
     header: bool | None = None
+    encoding: str | None = None
 
     @property
     def columns(self) -> tuple[Column, Column, WeightColumn]:
@@ -44,7 +51,7 @@ def choose_text_columns(
     choice = choose_columns(names, numeric, *options.columns, path)
     if names is None and width > 2 and choice.weight is None and options.columns == (None,) * 3:
         cause = f"the third field, {excerpt(rows[0].cell(2))}, is not a weight"
-        advice = "pass weight=False to leave it out, or put quotes round ids that hold a separator"
+        advice = "leave it out with weight=False (--no-weight), or quote ids that hold a separator"
         raise InputError(f"{cause}; {advice}", path, rows[0].line)
     return choice
 
@@ -54,16 +61,16 @@ def collect_edges(
 ) -> tuple[pl.Series, pl.Series, pl.Series | None]:
     """Sources, targets and weights of all rows. Ids are integers where all are plain ones."""
     ends: list[pl.Series] = []
-    weights: list[pl.Series] = []
+    weights: list[Fields] = []
     for fields in filter(len, tables):
         ends += [_ids(fields, choice.source, "source"), _ids(fields, choice.target, "target")]
         if choice.weight is not None:
-            weights.append(_weights(fields, choice.weight, decimal_comma))
+            weights.append(Fields([fields.columns[choice.weight]], fields.path, fields.lines))
     ends = one_type(ends) or [pl.Series(dtype=pl.Int64)] * 2
     return (
         pl.concat(ends[0::2], rechunk=False),
         pl.concat(ends[1::2], rechunk=False),
-        pl.concat(one_type(weights), rechunk=False) if weights else None,
+        _weights(weights, decimal_comma) if weights else None,
     )
 
 
@@ -80,18 +87,21 @@ def _ids(fields: Fields, column: int, role: str) -> pl.Series:
     return ids
 
 
-def _weights(fields: Fields, column: int, decimal_comma: bool) -> pl.Series:
-    text = fields.columns[column]
-    if text.dtype == pl.String and text.str.contains(",", literal=True).any():
-        text = _without_commas(text, fields, decimal_comma)
+def _weights(parts: list[Fields], decimal_comma: bool) -> pl.Series:
+    columns = [part.columns[0] for part in parts]
+    if any(c.dtype == pl.String and c.str.contains(",", literal=True).any() for c in columns):
+        lines = pl.concat(part.every_line() for part in parts)
+        whole = Fields([pl.concat(one_type(columns))], parts[0].path, lines)
+        parts = [Fields([_without_commas(whole, decimal_comma)], whole.path, lines)]
     try:
-        return Fields([text], fields.path, fields.lines).numbers(0, "weight")
+        return pl.concat(one_type([part.numbers(0, "weight") for part in parts]), rechunk=False)
     except InputError as error:
-        raise InputError(f"{error.cause}; {_OTHER_WEIGHT}", error.path, error.line) from None
+        raise InputError(f"{error.cause}; {OTHER_WEIGHT}", error.path, error.line) from None
 
 
-def _without_commas(text: pl.Series, fields: Fields, decimal_comma: bool) -> pl.Series:
+def _without_commas(fields: Fields, decimal_comma: bool) -> pl.Series:
     """Respell 1,5 and 1.234,5 and 1,234.5. The column as a whole tells what 1,234 is."""
+    text = fields.columns[0]
 
     def spelt_with(point: str, group: str) -> pl.Series:
         whole = f"[0-9]*|[1-9][0-9]{{0,2}}(?:[{group}][0-9]{{3}})+"
@@ -103,7 +113,7 @@ def _without_commas(text: pl.Series, fields: Fields, decimal_comma: bool) -> pl.
     if says_comma == says_point and either.any() and (says_point or not decimal_comma):
         row = either.arg_true()[0]
         cause = f"the weight {excerpt(text[row])} may hold a decimal mark or a thousands separator"
-        raise fields.error(row, f"{cause}; save weights as 1234.5, or pass weight=False")
+        raise fields.error(row, f"{cause}; save weights as 1234.5, or {OTHER_WEIGHT}")
     is_comma = comma & ~point if says_point else comma
     from_comma = text.str.replace_all("[. \xa0\u202f]", "").str.replace(",", ".", literal=True)
     from_point = text.str.replace_all(",", "", literal=True).zip_with(point, text)

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 
 import numpy as np
 
@@ -10,11 +11,15 @@ from grbalgos.io.compression import Chunks, peek
 
 # UTF-32 first: its little-endian mark starts with UTF-16's.
 _MARKS = {
+    codecs.BOM_UTF8: None,
     codecs.BOM_UTF32_LE: "UTF-32-LE",
     codecs.BOM_UTF32_BE: "UTF-32-BE",
     codecs.BOM_UTF16_LE: "UTF-16-LE",
     codecs.BOM_UTF16_BE: "UTF-16-BE",
 }
+# A declared UTF-8 or UTF-16 is not trusted: editors leave it stale.
+_XML_ENCODING = re.compile(rb"""<\?xml[^>]*\sencoding\s*=\s*["'](?!utf|ucs)([\w.-]+)""", re.I)
+_OTHER_CODE_PAGE = "save it as UTF-8, or give an edge list's code page with encoding= (--encoding)"
 _BINARY_KINDS = {
     b"PAR1\x15": "a Parquet file",
     b"%PDF-": "a PDF file",
@@ -40,24 +45,28 @@ def count_lines(data: bytes) -> int:
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
 
 
-def narrow_text(chunks: Chunks, allow_controls: bool) -> Chunks:
-    """Turn UTF-16 and UTF-32 into UTF-8 and every line end into a line feed; refuse binary data."""
+def narrow_text(chunks: Chunks, allow_controls: bool, encoding: str | None) -> Chunks:
+    """Turn text that marks its encoding, or else is in `encoding`, into UTF-8; refuse binaries."""
     head, chunks = peek(chunks)
     for signature, kind in _BINARY_KINDS.items():
         if head.startswith(signature):
             raise InputError(f"this is {kind}, not text")
-    if encoding := _wide_encoding(head):
+    if encoding := _encoding_of(head, encoding):
         head, chunks = peek(_transcode(chunks, encoding))
     controls = len(head) - len(head.translate(None, _CONTROLS))
     if not allow_controls and controls > max(2, len(head) // 16):
         raise InputError("this is a binary file, not text")
-    return _with_line_feeds(chunks)
+    return chunks
 
 
-def _wide_encoding(head: bytes) -> str | None:
+def _encoding_of(head: bytes, given: str | None) -> str | None:
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding
+    if given:
+        return given
+    if declared := _XML_ENCODING.match(head):
+        return declared[1].decode()
     # Without a mark: in UTF-16, each digit, separator and line end has a zero on the same side.
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > max(len(head) // 8, 8 * min(even, odd)):
@@ -66,19 +75,26 @@ def _wide_encoding(head: bytes) -> str | None:
 
 
 def _transcode(chunks: Chunks, encoding: str) -> Chunks:
+    try:
+        "\n".encode(encoding).decode(encoding, "replace")  # refuses codecs that are not for text
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"cannot be read as {encoding!r}, which is no known encoding") from None
     decoder, line = codecs.getincrementaldecoder(encoding)(), 1
     try:
         for chunk in chunks:
             data = decoder.decode(chunk).encode()
             line += count_lines(data)
             yield data
-        decoder.decode(b"", final=True)
-    except UnicodeDecodeError as error:
-        line += error.object[: error.start].decode(encoding, "replace").count("\n")
-        raise InputError(f"the {encoding} text is cut short or corrupt", line=line) from None
+        yield decoder.decode(b"", final=True).encode()
+    except UnicodeError as error:
+        if isinstance(error, UnicodeDecodeError):
+            line += error.object[: error.start].decode(encoding, "replace").count("\n")
+        cause = f"the {encoding} text is cut short or corrupt, or is in another encoding"
+        raise InputError(cause, line=line) from None
 
 
-def _with_line_feeds(chunks: Chunks) -> Chunks:
+def with_line_feeds(chunks: Chunks) -> Chunks:
+    """Turn every line end into a line feed."""
     after_return = False
     for chunk in filter(None, chunks):
         data = chunk.removeprefix(b"\n") if after_return else chunk
@@ -110,8 +126,9 @@ class Utf8Recoder:
         if line is None:  # files joined end to end have a mark at each join
             return data.removeprefix(mark).replace(b"\n" + mark, b"\n") if b"\xef" in data else data
         if self._has_utf8:
-            cause = "bytes that are not UTF-8, in a file that is UTF-8 elsewhere; save it as UTF-8"
-            raise InputError(cause, line=line)
+            cause = "bytes that are not UTF-8, among others that are"
+            raise InputError(f"{cause}; {_OTHER_CODE_PAGE}", line=line)
         if was_valid:
-            warn(f"{self._path}, line {line}: not UTF-8, so read as Windows-1252 (Latin-1)")
+            guess = "not UTF-8, so read as Windows-1252 (Latin-1)"
+            warn(f"{self._path}, line {line}: {guess}; if that is wrong, {_OTHER_CODE_PAGE}")
         return codecs.charmap_decode(data, "strict", _WINDOWS_1252)[0].encode()

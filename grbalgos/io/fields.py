@@ -83,6 +83,11 @@ class Fields:
     def line(self, row: int) -> int:
         return self.lines + row if isinstance(self.lines, int) else self.lines[row]
 
+    def every_line(self) -> pl.Series:
+        if isinstance(self.lines, int):
+            return pl.int_range(self.lines, self.lines + len(self), eager=True)
+        return self.lines.cast(pl.Int64)
+
     def error(self, row: int, cause: str) -> InputError:
         return InputError(cause, self.path, self.line(row))
 

@@ -13,11 +13,13 @@ from grbalgos.io.matrix_market import read_matrix_market
 from grbalgos.io.metis import read_metis
 from grbalgos.io.source import PathLike, as_path, data_suffix, located, open_bytes
 from grbalgos.io.tables import read_parquet, read_xlsx
+from grbalgos.process import entry_point
 
 __all__ = ["read_graph"]
 
 _TABLE_READERS = {"edgelist": read_edge_list, "parquet": read_parquet, "xlsx": read_xlsx}
 _MATRIX_READERS = {"mtx": read_matrix_market, "metis": read_metis, "bel": read_bel}
+_FORMATS_WITH = {"header": ("edgelist", "xlsx"), "encoding": ("edgelist",)}
 # Each is both a suffix and a value of format=.
 _NAMES = {
     "edgelist": ("edgelist", "edges", "el", "csv", "tsv", "txt", "snap", "konect"),
@@ -32,6 +34,7 @@ _FORMAT_BY_NAME = {name: format for format, names in _NAMES.items() for name in 
 _FOREIGN = re.compile(r"\.(adjlist|dot|gexf|gml|gr|graphml|gv|json|jsonl|nq|nt|ods|ttl|xls|xml)")
 
 
+@entry_point
 def read_graph(
     path: PathLike,
     directed: bool | None = None,
@@ -42,6 +45,7 @@ def read_graph(
     weight: WeightColumn = None,
     header: bool | None = None,
     duplicates: str | None = None,
+    encoding: str | None = None,
 ) -> Graph:
     """Read a graph from a file, compressed or not.
 
@@ -66,6 +70,9 @@ def read_graph(
     duplicates : {"last", "sum", "min", "max"}, optional
         The weight of an edge that is given more than once. The default is the last, or the sum in
         Matrix Market, with a warning where that changes a weight.
+    encoding : str, optional
+        The code page of an edge list without a byte-order mark, such as "cp1251" or "shift_jis".
+        The default is UTF-8 or UTF-16, or else Windows-1252 with a warning.
 
     Returns
     -------
@@ -98,12 +105,13 @@ def read_graph(
     for name, flag in (("directed", directed), ("header", header)):
         if flag not in (None, True, False):
             raise InputError(f"{name} must be True, False or None, not {flag!r}")
-    options = TableOptions(source, target, weight, None if header is None else bool(header))
+    header = None if header is None else bool(header)
+    options = TableOptions(source, target, weight, header, encoding)
     with located(path):
         format = _detect(path) if format is None else _named(format)
         given = [name for name, value in asdict(options).items() if value is not None]
         for name in given:
-            if format in _MATRIX_READERS or (format, name) == ("parquet", "header"):
+            if format not in _FORMATS_WITH.get(name, _TABLE_READERS):
                 raise InputError(f"{name}= does not apply to the {format} format")
         if format in _MATRIX_READERS:
             return _MATRIX_READERS[format](path, directed=directed, duplicates=duplicates)
@@ -121,7 +129,7 @@ def _detect(path: PathLike) -> str:
     suffix = data_suffix(path)
     by_suffix = _FORMAT_BY_NAME.get(suffix[1:], "edgelist")
     if _FOREIGN.fullmatch(suffix):
-        advice = 'if it holds an edge list, pass format="edgelist"'
+        advice = 'if it holds an edge list, pass format="edgelist" (--format)'
         raise UnsupportedError(f"{path}: read_graph does not read {suffix} files; {advice}")
     # A pipe can be read only once.
     if by_suffix in ("edgelist", "metis") and _is_regular_file(path):

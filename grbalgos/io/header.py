@@ -14,6 +14,8 @@ from grbalgos.errors import InputError
 from grbalgos.io.fields import Fields, excerpt
 from grbalgos.io.source import Block, PathLike
 
+_VERTEX_BYTES = 64  # a label, and a few vectors
+
 
 class Header:
     """Reads a file's first lines one at a time, and leaves the rest in blocks."""
@@ -51,6 +53,17 @@ class Header:
         """Hold a size that the last line read declares to `limits.declared_size`."""
         place = f"{self.path}, line {self.line}"
         check_limit("declared_size", size, f"{place}: declares {size:,} {what}")
+
+
+def check_room(vertices: int, path: PathLike) -> None:
+    """Ask the system for the memory that `vertices` will need, without touching it.
+
+    A header costs nothing to write, and Polars ends the process where it cannot allocate.
+    """
+    try:
+        np.empty(vertices * _VERTEX_BYTES, np.uint8)
+    except (MemoryError, ValueError):
+        raise MemoryError(f"{path}: too little memory for {vertices:,} vertices") from None
 
 
 def indices(fields: Fields, column: int, what: str, size: int) -> NDArray[np.int64]:

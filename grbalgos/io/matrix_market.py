@@ -12,8 +12,10 @@ from grbalgos.errors import InputError
 from grbalgos.graph import Graph, adopt
 from grbalgos.io.atomic import write_atomically
 from grbalgos.io.compression import compressing
+from grbalgos.io.header import check_room
 from grbalgos.io.matrix_market_parser import Entries, parse
 from grbalgos.io.source import PathLike, as_path
+from grbalgos.process import entry_point
 from grbalgos.progress import progress
 
 __all__ = ["read_matrix", "write_matrix"]
@@ -22,6 +24,7 @@ _ENTRIES_PER_WRITE = 2**20
 _INT64 = np.iinfo(np.int64)
 
 
+@entry_point
 def read_matrix(path: PathLike, duplicates: str | None = None) -> Matrix:
     """Read a Matrix Market file, compressed or not.
 
@@ -67,6 +70,7 @@ def read_matrix_market(
     if nrows != ncols:
         cause = f"a graph needs a square matrix, not one of {nrows:,} by {ncols:,}"
         raise InputError(cause, path, declared.line)
+    check_room(nrows, path)
     listed = (declared.layout, declared.symmetry) == ("coordinate", "general")
     if listed and directed is False and duplicates is not None:
         # The rule then settles an edge given both ways too, in the file's order.
@@ -80,6 +84,7 @@ def read_matrix_market(
     return adopt(A, declared.symmetry != "symmetric" if directed is None else directed)
 
 
+@entry_point
 def write_matrix(path: PathLike, matrix: Matrix) -> None:
     """Write a matrix as a Matrix Market file, from which `read_matrix` gets the same values.
 

@@ -12,7 +12,7 @@ from grbalgos.building import build_matrix
 from grbalgos.errors import InputError
 from grbalgos.graph import Graph, adopt
 from grbalgos.io.fields import Fields
-from grbalgos.io.header import Header, indices, joined
+from grbalgos.io.header import Header, check_room, indices, joined
 from grbalgos.io.source import Block, PathLike, read_blocks
 
 
@@ -32,6 +32,7 @@ def read_metis(
     with closing(read_blocks(path)) as blocks:
         header = Header(blocks, path)
         declared, found = _read_declaration(header), 0
+        check_room(declared.vertices, path)
         for block in header.body():
             arrays = _read_block(block, found, declared, path)
             for part, array in zip(parts, arrays, strict=True):

@@ -7,16 +7,15 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, TypeAlias
 
-from grbalgos._limits import check_limit, limits
+from grbalgos._limits import check_growth, check_limit, limits
 from grbalgos.errors import InputError
 from grbalgos.io.compression import SUFFIXES, Chunks, ChunkStream, chunks_of, find_unpacker, peek
-from grbalgos.io.encoding import Utf8Recoder, count_lines, narrow_text
+from grbalgos.io.encoding import Utf8Recoder, count_lines, narrow_text, with_line_feeds
 from grbalgos.progress import progress
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
 BLOCK_BYTES = 2**23
-FREE_EXPANSION_BYTES = 2**26
 _MOST_LAYERS = 4
 
 
@@ -68,15 +67,23 @@ def open_bytes(path: PathLike) -> Iterator[BinaryIO]:
         yield stream
 
 
-def read_blocks(path: PathLike, *, allow_controls: bool = False) -> Generator[Block, None, None]:
+def read_blocks(
+    path: PathLike,
+    *,
+    allow_controls: bool = False,
+    keep_returns: bool = False,
+    encoding: str | None = None,
+) -> Generator[Block, None, None]:
     """Read the text of `path` in blocks of about `BLOCK_BYTES`. An empty file has none.
 
     A NUL byte, or many control bytes, mark a binary or damaged file, unless `allow_controls` says
-    that the format may hold them, as RDF literals do.
+    that the format may hold them, as RDF literals do. With `keep_returns`, carriage returns stay
+    as they are. `encoding` is that of a file without a byte-order mark.
     """
     recoder = Utf8Recoder(path)
     with located(path), closing(_read_chunks(path)) as chunks:
-        for data, first_line in _whole_lines(narrow_text(chunks, allow_controls), path):
+        text = narrow_text(chunks, allow_controls, encoding)
+        for data, first_line in _whole_lines(text if keep_returns else with_line_feeds(text), path):
             if not allow_controls and (at := data.find(b"\0")) >= 0:
                 line = first_line + count_lines(data[:at])
                 raise InputError("a NUL byte: the file is binary or damaged", line=line)
@@ -108,11 +115,9 @@ def _read_chunks(path: PathLike) -> Generator[bytes, None, None]:
         unpacked, held = 0, []
         for chunk in chunks:
             unpacked += len(chunk)
-            growth = unpacked / stored
-            if unpacked > FREE_EXPANSION_BYTES:
-                check_limit("expansion", growth, f"{path}: expands {growth:,.0f} times")
+            check_growth(unpacked, stored, path)
             held.append(chunk)
-            if growth <= limits.expansion:  # no time goes into parsing what may yet be refused
+            if unpacked <= stored * limits.expansion:  # parse nothing that may yet be refused
                 yield from held
                 held.clear()
         yield from held

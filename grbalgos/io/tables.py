@@ -8,10 +8,10 @@ from contextlib import contextmanager
 
 import polars as pl
 
-from grbalgos._limits import check_limit
+from grbalgos._limits import check_growth
 from grbalgos.errors import GraphError, InputError, UnsupportedError
 from grbalgos.graph import Graph
-from grbalgos.io.columns import graph_from_frame
+from grbalgos.io.columns import WeightColumn, choose_columns, graph_from_frame
 from grbalgos.io.edge_table import (
     TableOptions,
     choose_text_columns,
@@ -21,8 +21,9 @@ from grbalgos.io.edge_table import (
 )
 from grbalgos.io.fields import Fields, excerpt
 from grbalgos.io.sniff import SAMPLE_ROWS, Row, split_header
-from grbalgos.io.source import FREE_EXPANSION_BYTES, PathLike, as_path, open_bytes
+from grbalgos.io.source import PathLike, as_path, open_bytes
 
+_VALUE_BYTES = 8
 _CELL_BYTES = 32
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
 
@@ -34,13 +35,24 @@ def read_parquet(
     with open_bytes(path) as stream:
         data = stream.read()
     with _damage(path, "Parquet file", pl.exceptions.PolarsError, pl.exceptions.PanicException):
-        frame = pl.read_parquet(data)
+        table = pl.scan_parquet(data)
+        schema = table.collect_schema()
+        numeric = [dtype.is_numeric() for dtype in schema.dtypes()]
+        choice = choose_columns(schema.names(), numeric, *options.columns, path)
+        names = [schema.names()[i] for i in choice if i is not None]
+        for name in names:
+            if schema[name].is_nested():  # its size is not known before it is read
+                raise InputError(f"column {name!r} holds {schema[name]}, not ids or weights", path)
+        rows = table.select(pl.len()).collect().item()
+        check_growth(_VALUE_BYTES * rows * len(names), len(data), path)
+        frame = table.select(pl.nth([i for i in choice if i is not None])).collect()
+    weight: WeightColumn = False if choice.weight is None else 2
     return graph_from_frame(
         frame,
         directed=directed,
-        source=options.source,
-        target=options.target,
-        weight=options.weight,
+        source=0,
+        target=1,
+        weight=weight,
         duplicates=duplicates,
         path=path,
     )
@@ -50,27 +62,22 @@ def read_xlsx(
     path: PathLike, options: TableOptions, *, directed: bool | None, duplicates: str | None
 ) -> Graph:
     """Read a workbook's first sheet as an edge list is read; a line is a row of the sheet."""
-    text, numbers = _load_sheet(path)
+    text = _load_sheet(path)
     is_row = text.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
-    text, numbers, lines = text.filter(is_row), numbers.filter(is_row), is_row.arg_true() + 1
+    text, lines = text.filter(is_row), is_row.arg_true() + 1
     first = zip(lines.head(SAMPLE_ROWS), text.head(SAMPLE_ROWS).rows(), strict=True)
     rows = [Row(line, line, cells) for line, cells in first]
     header, body = split_header(rows, options.header, options.columns)
     width, start = table_width(header, body), len(rows) - len(body)
     choice = choose_text_columns(header and header.cells, body, width, options, path)
     columns = text.slice(start).get_columns()
-    if (i := choice.weight) is not None:
-        # As text, a number is rounded to nine places.
-        exact = numbers.to_series(i).slice(start)
-        is_rounded = (exact != columns[i].cast(pl.Float64, strict=False)).fill_null(False)
-        columns[i] = exact.cast(pl.String).zip_with(is_rounded, columns[i])
     sources, targets, weights = collect_edges([Fields(columns, path, lines.slice(start))], choice)
     directed = True if directed is None else directed
     return Graph.from_edges(sources, targets, weights, directed=directed, duplicates=duplicates)
 
 
-def _load_sheet(path: PathLike) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The first sheet's cells, once as text and once as numbers."""
+def _load_sheet(path: PathLike) -> pl.DataFrame:
+    """The first sheet's cells as text."""
     try:
         import fastexcel
     except ImportError:
@@ -79,9 +86,9 @@ def _load_sheet(path: PathLike) -> tuple[pl.DataFrame, pl.DataFrame]:
         data = as_path(path).read_bytes()
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             size = sum(member.file_size for member in archive.infolist())
-            _check_growth(size, len(data), path)
+            check_growth(size, len(data), path)
             for name in archive.namelist():
-                _check_growth(_CELL_BYTES * _cells_spanned(archive.read(name)), len(data), path)
+                check_growth(_CELL_BYTES * _cells_spanned(archive.read(name)), len(data), path)
         book = fastexcel.read_excel(data)
         text = book.load_sheet(0, header_row=None, skip_rows=0, dtypes="string").to_polars()
         numbers = book.load_sheet(0, header_row=None, skip_rows=0, dtypes="float").to_polars()
@@ -91,12 +98,14 @@ def _load_sheet(path: PathLike) -> tuple[pl.DataFrame, pl.DataFrame]:
                 break
     if text.width < 2:
         raise InputError("the first sheet has no two columns to take edges from", path)
-    return text.select(pl.all().str.strip_chars(" \t").replace("", None)), numbers
+    exact = pl.DataFrame(list(map(_unrounded, text, numbers)))
+    return exact.select(pl.all().str.strip_chars(" \t").replace("", None))
 
 
-def _check_growth(size: int, stored: int, path: PathLike) -> None:
-    if size > FREE_EXPANSION_BYTES:
-        check_limit("expansion", size / stored, f"{path}: expands {size / stored:,.0f} times")
+def _unrounded(text: pl.Series, numbers: pl.Series) -> pl.Series:
+    """As text, a number comes rounded to nine places."""
+    is_rounded = (numbers != text.cast(pl.Float64, strict=False)).fill_null(False)
+    return numbers.cast(pl.String).zip_with(is_rounded, text)
 
 
 def _cells_spanned(xml: bytes) -> int:

@@ -128,6 +128,12 @@ def test_options(text, options, expected):
         ('a,b\n"c,d\ne,f\n', 2, "never closed"),
         ('a,b\n"c"x,d\n', 2, "misplaced"),
         ("a\tb\t1,234\n", 1, "thousands"),
+        ("% asym\n% 3 3 3\n1 2\n2 3\n", None, "3 edges and holds 2.*cut short"),
+        ("% asym\n% 1 3 3\n1 2\n2 3\n", None, "1 edges and holds 2.*delete the comment"),
+        ("# Nodes: 4 Edges: 4\n1 2\n2 3\n", None, "cut short"),
+        ('\n<!doctype html>\n<html lang="en">\n', 1, "web page"),
+        ("<html><body>Not found</body></html>", 1, "web page"),
+        ("version https://git-lfs.example/spec/v1\noid sha256:0a\nsize 12\n", 1, "Git LFS"),
     ],
 )
 def test_errors_name_the_line(text, line, cause):
@@ -160,8 +166,8 @@ def test_bad_columns(options, cause):
         ("#a,#b\n", "as an edge", {("#a", "#b"): 1}),
         ("#7 8\n1 2\n2 3\n", "line 1.*as a comment", PLAIN),
         ("from,to\na,b\nfrom,to\n", "line 3.*repeats", {("a", "b"): 1, ("from", "to"): 1}),
-        ("% asym\n% 3 3 3\n1 2\n2 3\n", "3 edges and holds 2.*cut short", PLAIN),
-        ("# Nodes: 4 Edges: 4\n1 2\n2 3\n", "cut short", PLAIN),
+        ("1 1 1 0 0\n" * 5, "adjacency matrix", {(1, 1): 1}),
+        ("# Nodes: 3 Edges: 5\n1 2\n2 3\n", "cut short", PLAIN),
         ("# Nodes: 2 Edges: 1\n1 2\n2 3\n", "1 edges and holds 2", PLAIN),
         ("% bip unweighted\n1 1\n", "bipartite", {("L1", "R1"): 1, ("R1", "L1"): 1}),
     ],

@@ -3,6 +3,8 @@ import sys
 
 import polars as pl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import grbalgos as ga
 from tests.io.edge_files import edges_of, read_bytes
@@ -46,6 +48,7 @@ def test_parquet(columns, expected, name):
         ({"p": [2.0**53], "q": [2]}, "integers or text"),
         ({"p": [1]}, "no column is left"),
         ({"p": [1], "q": [2], "weight": ["x"]}, "not numbers"),
+        ({"p": [[1]], "q": [2]}, "not ids or weights"),
     ],
 )
 def test_bad_parquet_columns(columns, cause):
@@ -84,3 +87,27 @@ def test_cut_short_tables():
 def test_xlsx_with_a_far_corner_is_past_the_limit():
     with pytest.raises(ga.LimitError, match="expansion"):
         read_bytes(workbook([[1, 2], *[[]] * 2000, [*[None] * 5000, 3]]), "edges.xlsx")
+
+
+def test_xlsx_ids_with_a_fraction_stay_apart():
+    data = workbook([[1e-12, 2e-12], [0.1234567891234, 0.1234567891235]])
+    expected = {("1e-12", "2e-12"): 1, ("0.1234567891234", "0.1234567891235"): 1}
+    assert edges_of(read_bytes(data, "edges.xlsx")) == expected
+
+
+def test_a_workbook_under_another_name():
+    with pytest.raises(ga.InputError, match=r"Excel workbook.*--format"):
+        read_bytes(workbook([[1, 2]]), "edges.csv")
+
+
+IDS = st.text("aé7 .#,", min_size=1, max_size=3).map("v{}v".format)
+
+
+@given(
+    st.dictionaries(st.tuples(IDS, IDS), st.integers(-999, 999).map((0.125).__mul__), min_size=1)
+)
+def test_round_trips(edges):
+    rows = [(*ends, weight) for ends, weight in edges.items()]
+    columns = dict(zip(("from", "to", "weight"), zip(*rows, strict=True), strict=True))
+    assert edges_of(read_bytes(parquet(**columns), "edges.parquet")) == edges
+    assert edges_of(read_bytes(workbook([list(columns), *rows]), "edges.xlsx")) == edges

@@ -7,9 +7,8 @@ from itertools import islice
 import polars as pl
 from pyoxigraph import Quad, RdfFormat, parse
 
-from grbalgos.io.compression import ChunkStream, chunks_of, peek
-from grbalgos.io.encoding import Utf8Recoder, _transcode, _wide_encoding
-from grbalgos.io.source import PathLike, _whole_lines, open_bytes
+from grbalgos.io.compression import ChunkStream
+from grbalgos.io.source import PathLike, read_blocks
 from grbalgos.rdf.loading.columns import keys_of
 from grbalgos.rdf.loading.encoder import Encoder
 from grbalgos.rdf.loading.faults import Faults, cause_of, unsupported, without_triple_terms
@@ -54,11 +53,6 @@ def _supported(keys: pl.DataFrame, faults: Faults) -> pl.DataFrame:
 
 
 def _turtle_text(path: PathLike) -> Generator[bytes, None, None]:
-    """The text as `read_blocks` gives it, but with its carriage returns: long strings keep them."""
-    recoder = Utf8Recoder(path)
-    with open_bytes(path) as stream:
-        head, chunks = peek(chunks_of(stream))
-        if encoding := _wide_encoding(head):
-            chunks = _transcode(chunks, encoding)
-        for block in _whole_lines(chunks, path):
-            yield without_triple_terms(recoder.recode(*block))
+    """The text with its carriage returns, which long strings keep."""
+    with closing(read_blocks(path, allow_controls=True, keep_returns=True)) as blocks:
+        yield from (without_triple_terms(block.data) for block in blocks)

@@ -4,22 +4,18 @@ On its own that parser takes a cut-short file for a whole one, expands entities 
 carriage returns, knows only UTF-8 and part of the DTD syntax, and names no lines.
 """
 
-import codecs
 import re
 from collections.abc import Generator
 from contextlib import closing
 from typing import NamedTuple
 from xml.parsers import expat
 
-from grbalgos._limits import check_limit
+from grbalgos._limits import check_growth, check_limit
 from grbalgos.errors import InputError, LimitError
-from grbalgos.io.compression import chunks_of, peek
-from grbalgos.io.encoding import Utf8Recoder, narrow_text
-from grbalgos.io.source import FREE_EXPANSION_BYTES, PathLike, _whole_lines, open_bytes
+from grbalgos.io.source import PathLike, read_blocks
 
 NO_LANGUAGE = "x-no-language"  # stands in for xml:lang="", which the parser refuses
 
-_DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]*\sencoding\s*=\s*["'](?!utf|ucs)([\w.-]+)""", re.I)
 _LATE_DECLARATION = re.compile(rb"\A(\s+)(<\?xml\s[^>]*>)")  # not XML, but often pasted so
 _REFERENCE = re.compile(r"&([^#&;\s]+);")
 _SPECIAL = re.compile(r'[&<>"]')
@@ -57,8 +53,8 @@ class PlainXml:
     def pieces(self) -> Generator[bytes, None, None]:
         """A piece for each tag. XML that is not well formed raises `SyntaxError`."""
         is_blank = True
-        with closing(_utf8_text(self._path)) as blocks:
-            for data in blocks:
+        with closing(read_blocks(self._path, allow_controls=True)) as blocks:
+            for data, _ in blocks:
                 if is_blank:
                     data, is_blank = _LATE_DECLARATION.sub(rb"\2\1", data, 1), data.isspace()
                 for start in range(0, len(data), _FEED_BYTES):
@@ -125,7 +121,7 @@ class PlainXml:
             size = len(value) + sum(entity.size for entity in used if entity)
             depth = 1 + max((entity.depth for entity in used if entity), default=0)
             self._entities[name] = _Entity(size, depth)
-            self._check_size(size)
+            check_growth(size, self._bytes_read, self._path)
             # Expat recurses on entities. Each use of one that is yet to come may add a level.
             self._early_uses += None in used
             depth += self._early_uses
@@ -137,14 +133,7 @@ class PlainXml:
 
     def _count(self, size: int) -> None:
         self._written += size
-        self._check_size(self._written)
-
-    def _check_size(self, size: int) -> None:
-        if size > FREE_EXPANSION_BYTES:
-            growth = size / self._bytes_read
-            check_limit(
-                "expansion", growth, f"{self._path}: entities expand it {growth:,.0f} times"
-            )
+        check_growth(self._written, self._bytes_read, self._path)
 
     def _place(self) -> str:
         return f"{self._path}, line {self._expat.CurrentLineNumber}"
@@ -152,19 +141,3 @@ class PlainXml:
 
 def _escaped(text: str) -> str:
     return _SPECIAL.sub(lambda special: _ESCAPES[special[0]], text)
-
-
-def _utf8_text(path: PathLike) -> Generator[bytes, None, None]:
-    """The text in UTF-8. A declared UTF-8 or UTF-16 is not trusted: editors leave it stale."""
-    recoder = Utf8Recoder(path)
-    with open_bytes(path) as stream:
-        head, chunks = peek(chunks_of(stream))
-        if declared := _DECLARED_ENCODING.match(head):
-            encoding = declared[1].decode()
-            try:
-                b"<".decode(encoding)  # refuses codecs that are not for text
-                yield from (text.encode() for text in codecs.iterdecode(chunks, encoding))
-            except (LookupError, UnicodeError):
-                raise InputError(f"cannot be read as {encoding}, which it declares") from None
-        else:
-            yield from (recoder.recode(*b) for b in _whole_lines(narrow_text(chunks, True), path))

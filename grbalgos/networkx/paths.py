@@ -29,8 +29,9 @@ def single_target_shortest_path_length(G: Converted, target: Any, cutoff: Any) -
 
 
 def bfs_layers(G: Converted, sources: Any) -> Iterator[list[Any]]:
-    # NetworkX's first layer has the errors for bad sources, and an order that varies by release.
-    for first in islice(nx.bfs_layers(G.source, sources, backend="networkx"), 1):
+    # NetworkX's first layer has the errors for bad sources, and its own order of several.
+    layers = [[sources]] if sources in G else nx.bfs_layers(G.source, sources, backend="networkx")
+    for first in islice(layers, 1):
         start = [G.index[node] for node in dict.fromkeys(first)]
         yield first
         order, levels, _ = queue_order(G, start, _levels(G, start))

@@ -6,7 +6,14 @@ from typing import Any
 from grbalgos.networkx import ADAPTERS
 from grbalgos.networkx.caching import cache_of, cached_conversion, is_view
 
-FEWEST_ENTRIES = 10_000  # below this, the fixed cost of the calls outweighs the gain
+# Below these sizes our fixed costs outweigh the gain. Putting a search in order is one of them.
+FEWEST_ENTRIES = 30_000
+FEWEST_ENTRIES_OF = {
+    **dict.fromkeys(("average_clustering", "clustering", "transitivity", "triangles"), 10_000),
+    "bfs_layers": 400_000,
+    "single_source_shortest_path_length": 400_000,
+    "single_target_shortest_path_length": 400_000,
+}
 LOADING_ENTRIES = 200_000  # NetworkX spends on these about what it takes to load GraphBLAS
 CALLS_BEFORE_CONVERTING = 3  # a conversion costs about as much as so many of NetworkX's searches
 PROBED_LEVELS = 12
@@ -44,7 +51,7 @@ def why_not_faster(name: str, arguments: dict[str, Any]) -> str | None:
         hub = max(G, key=lambda node: len(adjacency[node]), default=None)
         if sources < MANY_SOURCES and not _widens(adjacency, [hub]):
             return "the searches are few, and small or narrow"
-    if work < FEWEST_ENTRIES:
+    if work < FEWEST_ENTRIES_OF.get(name, FEWEST_ENTRIES):
         return "the graph is small"
     if name in ADAPTERS["cohesion"] and entries < 3 * len(G):
         return "the graph is nearly a forest"
@@ -65,7 +72,7 @@ def _start(G: Any, arguments: dict[str, Any]) -> list[Any]:
 
 def _widens(adjacency: Any, start: list[Any]) -> bool:
     """Whether a search soon has a level with many edges. We pay by the level, NetworkX by edge."""
-    wide = max(FEWEST_ENTRIES // 4, len(adjacency) // 10)
+    wide = max(FEWEST_ENTRIES, len(adjacency)) // 10
     level, seen = adjacency.keys() & start, set()
     for _ in range(PROBED_LEVELS):
         rows = [adjacency[node] for node in level]

@@ -1,0 +1,148 @@
+"""Which calls the backend takes, and what it keeps between them."""
+
+import copy
+import logging
+import os
+import pickle
+import subprocess
+import sys
+
+import networkx as nx
+import pytest
+
+from grbalgos.networkx import conversion, interface
+
+pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
+
+
+@pytest.fixture
+def G():
+    return nx.gnm_random_graph(2000, 16000, seed=0)
+
+
+@pytest.fixture
+def taken(caplog):
+    """With the backend first in priority: whether it took a call."""
+
+    def call(function, *args, **kwargs):
+        caplog.clear()
+        with nx.config.backend_priority(algos=["grbalgos"]), caplog.at_level(logging.DEBUG):
+            function(*args, **kwargs)
+        return "Using backend 'grbalgos'" in caplog.text
+
+    return call
+
+
+def run(code, **variables):
+    command = [sys.executable, "-W", "error", "-c", code]
+    return subprocess.check_output(command, env=os.environ | variables, text=True).splitlines()
+
+
+def test_small_work_loads_nothing_heavy():
+    code = """if True:
+        import sys, networkx as nx
+        nx.triangles(nx.karate_club_graph()), nx.triangles(nx.gnm_random_graph(2000, 16000))
+        print({"graphblas", "numpy", "polars"} & set(sys.modules))
+        print("grbalgos" in nx.pagerank.backends)
+    """
+    assert run(code, NETWORKX_BACKEND_PRIORITY="grbalgos") == ["set()", "True"]
+
+
+def test_the_priority_variable_keeps_the_answers_of_unchanged_code():
+    code = """if True:
+        import sys, networkx as nx
+        G = nx.gnm_random_graph(10_000, 100_000, seed=0)
+        print(nx.triangles(G), nx.single_source_dijkstra_path_length(G, 0), nx.core_number(G))
+        print("graphblas" in sys.modules)
+    """
+    plain = run(code, NETWORKX_BACKEND_PRIORITY="")
+    ours = run(code, NETWORKX_BACKEND_PRIORITY="grbalgos", NETWORKX_WARNINGS_TO_IGNORE="cache")
+    assert (plain[1], ours[1]) == ("False", "True")
+    assert plain[0].split() == ours[0].split()
+
+
+class Complement(nx.Graph):
+    def __getitem__(self, node):
+        return {other: {} for other in self._adj.keys() - self._adj[node] - {node}}
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "arguments", "reason"),
+    [
+        ("pagerank", nx.MultiGraph, {}, "parallel"),
+        ("clustering", nx.DiGraph, {}, "directed"),
+        ("core_number", nx.DiGraph, {}, "directed"),
+        ("core_number", Complement, {}, "redefines"),
+        ("clustering", nx.Graph, {"weight": "w"}, "weights"),
+        ("k_truss", nx.Graph, {"k": 2.5}, "integer"),
+        ("betweenness_centrality", nx.Graph, {"weight": "w"}, "weights"),
+        ("betweenness_centrality", nx.Graph, {"endpoints": True}, "endpoints"),
+        ("betweenness_centrality_subset", nx.Graph, {"sources": [0], "targets": [1]}, "every"),
+        ("betweenness_centrality_subset", nx.Graph, {"sources": [0, 0], "targets": []}, "repeated"),
+        ("single_source_dijkstra_path_length", nx.Graph, {"source": 0, "weight": max}, "function"),
+    ],
+)
+def test_what_is_not_covered_is_declined_with_a_reason(name, kind, arguments, reason):
+    assert reason in interface.can_run(name, (kind([(0, 1)]),), arguments)
+
+
+def test_small_or_local_work_is_left_to_networkx(G, taken):
+    assert taken(nx.pagerank, G)
+    assert not taken(nx.pagerank, nx.karate_club_graph())
+    assert not taken(nx.clustering, G, 0)
+    assert not taken(nx.single_source_shortest_path_length, G, 0, cutoff=1)
+    path = nx.path_graph(20_000)
+    assert taken(nx.pagerank, path)
+    assert not taken(nx.descendants, path, 0)
+    assert not taken(nx.core_number, path)
+
+
+def test_a_search_is_taken_once_the_graph_is_converted_or_often_searched(G, taken):
+    assert [taken(nx.descendants, G, node) for node in range(5)] == [False] * 3 + [True] * 2
+    G.add_edge(0, "new")
+    assert not taken(nx.is_connected, G)
+    assert taken(nx.triangles, G)
+    assert taken(nx.is_connected, G)
+
+
+def test_one_conversion_serves_until_the_graph_changes(monkeypatch):
+    built, build = [], conversion.build_matrix
+    monkeypatch.setattr(conversion, "build_matrix", lambda *args: built.append(1) or build(*args))
+    G = nx.path_graph(3)
+    for function in (nx.triangles, nx.pagerank, nx.core_number):
+        function(G, backend="grbalgos")
+    assert len(built) == 1
+    G.add_edge(0, 2)
+    assert nx.triangles(G, backend="grbalgos") == {0: 1, 1: 1, 2: 1}
+
+
+def test_unchanged_code_may_set_a_weight_in_place(G, taken):
+    with nx.config.backend_priority(algos=["grbalgos"]):
+        before = nx.pagerank(G)
+        G[0][next(iter(G[0]))]["weight"] = 1000
+        after = nx.pagerank(G)
+    assert before != after == pytest.approx(nx.pagerank(G), abs=1e-12)
+    assert taken(nx.pagerank, G)
+
+
+def test_unusable_weights_fall_back_to_networkx(G):
+    G.add_edge(0, 1, weight="3")
+    with nx.config.backend_priority(algos=["grbalgos"]):
+        found = nx.pagerank(G)
+    assert found == nx.pagerank(G)
+
+
+def test_a_view_follows_the_graph_behind_it():
+    G = nx.path_graph(4)
+    view = G.subgraph([0, 1, 2])
+    assert nx.transitivity(view, backend="grbalgos") == 0
+    G.add_edge(0, 2)
+    assert nx.transitivity(view, backend="grbalgos") == 1
+
+
+def test_the_conversion_stays_out_of_pickles_and_copies():
+    G = nx.complete_graph(3)
+    nx.triangles(G, backend="grbalgos")
+    assert b"Converted" not in pickle.dumps(G)
+    for H in (pickle.loads(pickle.dumps(G)), copy.deepcopy(G)):
+        assert nx.triangles(H, backend="grbalgos") == {0: 1, 1: 1, 2: 1}

@@ -1,0 +1,47 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from grbalgos.networkx import FUNCTIONS
+
+MODULES = [
+    "centrality.tests.test_betweenness_centrality",
+    "centrality.tests.test_betweenness_centrality_subset",
+    "components.tests.test_connected",
+    "components.tests.test_weakly_connected",
+    "link_analysis.tests.test_pagerank",
+    "shortest_paths.tests.test_generic",
+    "shortest_paths.tests.test_unweighted",
+    "shortest_paths.tests.test_weighted",
+    "tests.test_cluster",
+    "tests.test_core",
+    "tests.test_dag",
+    "traversal.tests.test_bfs",
+]
+
+
+@pytest.mark.slow
+def test_networkx_passes_its_own_tests_on_the_backend(tmp_path):
+    environment = os.environ | {
+        "NETWORKX_TEST_BACKEND": "grbalgos",
+        "NETWORKX_FALLBACK_TO_NX": "True",
+        "COUNTS_FILE": str(tmp_path / "counts.json"),
+        "PYTHONPATH": str(Path(__file__).parents[2]),
+        "OMP_NUM_THREADS": "1",
+    }
+    options = ["-q", "-p", "tests.networkx_backend.counting", "-p", "no:cacheprovider"]
+    modules = [f"networkx.algorithms.{module}" for module in MODULES]
+    command = [sys.executable, "-m", "pytest", *options, "--junitxml=run.xml", "--pyargs", *modules]
+    run = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout[-6000:] + run.stderr
+
+    skips = ElementTree.parse(tmp_path / "run.xml").iter("skipped")  # expected failures too
+    assert {skip.get("message") for skip in skips} <= {"need --runslow option to run"}
+    counts = json.loads((tmp_path / "counts.json").read_text())
+    print(run.stdout.splitlines()[-1], counts)
+    assert counts.keys() == FUNCTIONS.keys()

@@ -25,20 +25,17 @@ def refuse_fork() -> None:
         )
 
 
-def reduced(build: Callable[..., object], *parts: object) -> tuple[Any, ...]:
-    """The `__reduce__` of `build(*parts)`, for an object that holds Polars data.
+def reduced(build: Callable[..., object], sealed: tuple[Any, ...], *plain: Any) -> tuple[Any, ...]:
+    """The `__reduce__` of `build(*sealed, *plain)`, where `sealed` is GraphBLAS or Polars data.
 
-    In a forked child Polars hangs as it unpickles, and an error there would hang the pool of
-    workers. So the child gets a stand-in, which raises inside the task. A list holds the user's
-    own objects, which are left to the user's pickler.
+    In a forked child they hang as they unpickle, and an error there would hang the pool of
+    workers. So the child leaves them sealed and gets a stand-in, which raises inside the task.
     """
-    return _restore, (build, *(p if isinstance(p, list) else pickle.dumps(p) for p in parts))
+    return _restore, (build, pickle.dumps(sealed, pickle.HIGHEST_PROTOCOL), *plain)
 
 
-def _restore(build: Callable[..., object], *parts: Any) -> object:
-    if _has_lost_threads:
-        return _StandIn()
-    return build(*(p if isinstance(p, list) else pickle.loads(p) for p in parts))
+def _restore(build: Callable[..., object], sealed: bytes, *plain: Any) -> object:
+    return _StandIn() if _has_lost_threads else build(*pickle.loads(sealed), *plain)
 
 
 class _StandIn:

@@ -70,7 +70,7 @@ def _widened(values: NDArray[Any]) -> NDArray[Any]:
 
 def _refuse_overflow(sums: Matrix, rounded_sums: Matrix) -> None:
     drift = sums.ewise_mult(rounded_sums, binary.minus["FP64"]).new().apply("abs")
-    if drift.reduce_scalar(monoid.max).value > 2.0**62:
+    if drift.reduce_scalar(monoid.max).new().value > 2.0**62:
         raise InputError("a sum of repeated entries does not fit in a 64-bit integer")
 
 

@@ -76,7 +76,7 @@ def _is_symmetric(A: Matrix) -> bool:
         return False
     if A.dtype.np_type.kind == "f":  # NaN mirrors NaN
         mirrored(binary.lor) << binary.land(binary.ne(A & A).new() & binary.ne(AT & AT).new())
-    return bool(mirrored.reduce_scalar(monoid.land, allow_empty=False).value)
+    return bool(mirrored.reduce_scalar(monoid.land, allow_empty=False).new().value)
 
 
 def _copy_as_matrix(x: Any) -> Matrix:

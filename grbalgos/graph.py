@@ -8,6 +8,7 @@ import polars as pl
 from graphblas import Matrix
 from numpy.typing import NDArray
 
+from grbalgos._fork import reduced
 from grbalgos.algorithms.adjacency import Adjacency
 from grbalgos.building import build_matrix
 from grbalgos.display import counted
@@ -107,6 +108,9 @@ class Graph:
         """The number of edges. An undirected edge counts once, and so does a self-loop."""
         entries: int = self.matrix.nvals
         return entries if self.directed else (entries + self._adjacency.loops) // 2
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduced(Graph, (self._adjacency,), self._labels)
 
     def _summary(self) -> str:
         kind = "directed" if self.directed else "undirected"

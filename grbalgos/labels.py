@@ -42,9 +42,9 @@ class Labels:
         return len(self.series)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # Polars does not pickle a series of Python objects.
-        is_objects = self.series.dtype == pl.Object
-        return reduced(_rebuild, self.series.to_list() if is_objects else self.series)
+        if self.series.dtype == pl.Object:  # which Polars does not pickle
+            return reduced(_rebuild, (), self.series.to_list())
+        return reduced(_rebuild, (self.series,))
 
     def find(self, label: Any) -> int | None:
         """The index of `label`, or None. Labels compare as Python's dictionary keys do."""

@@ -80,7 +80,7 @@ def shortest_paths(g: Any, source: Any) -> ShortestPaths:
     graph = as_graph(g)
     start, A = graph._labels.index(source), graph.matrix
     refuse_weights(graph, "shortest paths need finite weights", allow_negative=True)
-    least, most = (A.reduce_scalar(end).get(0) for end in (monoid.min, monoid.max))
+    least, most = (A.reduce_scalar(end).new().get(0) for end in (monoid.min, monoid.max))
     longest = max(-least, most) * A.nrows
     if not isfinite(longest):
         raise InputError("the weights are so large that a path's total could overflow")

@@ -49,7 +49,7 @@ class Solutions:
         return self._ids.columns
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return reduced(Solutions, self._ids, self._terms)
+        return reduced(Solutions, (self._ids, self._terms))
 
     def __len__(self) -> int:
         return self._ids.height

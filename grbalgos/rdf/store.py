@@ -200,7 +200,7 @@ class Store:
         return self._dataset.quads.height
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return reduced(Store, self._dataset)  # without the caches
+        return reduced(Store, (self._dataset,))  # without the caches
 
     def _summary(self) -> str:
         counts = [counted(len(self), "triple"), counted(len(self._dataset.terms), "term")]

@@ -106,7 +106,7 @@ def _slabs(ids: Column, edge: Reduced, budget: Budget, may_shrink: bool) -> Iter
     fits = len(ids) * (edge.matrix.nvals - edge.tails + 1) <= budgets.SLAB
     if not fits:
         lengths = edge.matrix.reduce_rowwise(agg.count).new()
-        fits = len(ids) * lengths.reduce(monoid.max).value <= budgets.SLAB
+        fits = len(ids) * lengths.reduce(monoid.max).new().value <= budgets.SLAB
     if fits:
         yield slice(None)
         return

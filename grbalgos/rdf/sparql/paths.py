@@ -182,4 +182,4 @@ def _multiply(A: Matrix, B: Matrix, over: object, budget: Budget) -> Matrix:
 
 def _multiplications(A: Matrix, B: Matrix) -> int:
     uses = rows_of(A).vxm(A, semiring.plus_pair["INT64"]).new()
-    return int(uses.vxm(B, semiring.plus_first["INT64"]).new().reduce().get(0))
+    return int(uses.vxm(B, semiring.plus_first["INT64"]).new().reduce().new().get(0))

@@ -157,7 +157,11 @@ class Igraph:
         return lambda: self.g.pagerank(damping=DAMPING), np.array  # it has no tolerance to set
 
     def components(self) -> Job:
-        return self.g.connected_components, lambda found: first_members(found.membership)
+        def run() -> Any:
+            getattr(self.g, "__invalidate_cache")()  # or it would recall that there is just one
+            return self.g.connected_components()
+
+        return run, lambda found: first_members(found.membership)
 
     def shortest_paths(self) -> Job:
         return lambda s: self.g.distances(s, weights=self.weights)[0], reached

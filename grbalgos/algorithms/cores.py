@@ -9,28 +9,29 @@ Batagelj and Zaveršnik, "An O(m) algorithm for cores decomposition of networks"
 import numpy as np
 from graphblas import Vector, semiring
 
-from grbalgos.algorithms.adjacency import Adjacency
+from grbalgos.algorithms.adjacency import Adjacency, index_type
 from grbalgos.progress import progress
 
 
 def core_numbers(graph: Adjacency) -> Vector:
-    """`graph` is simple."""
-    degrees = graph.out_degrees.copy()  # it stops falling at k, so it ends as the core number
+    """`graph` is simple. A degree stops falling at k, so it ends as the core number."""
+    degrees = graph.out_degrees.astype(index_type(graph.size))
     left = np.flatnonzero(degrees)
-    q, lost = Vector(bool, graph.size), Vector("INT64", graph.size)
-    neighbours = q.vxm(graph.A, semiring.plus_pair["INT64"])
+    q, lost = Vector(bool, graph.size), Vector(degrees.dtype, graph.size)
+    neighbours = q.vxm(graph.A, semiring.plus_pair[lost.dtype])
     with progress("cores", "vertex", len(left)) as advance:
         while len(left):
-            k = degrees[left].min()
+            k, unpeeled = degrees[left].min(), len(left)
             peeled = left[degrees[left] == k]
-            while len(peeled):
+            while 0 < len(peeled) < unpeeled:
+                unpeeled -= len(peeled)
                 advance(len(peeled))
                 q.ss.pack_sparse(indices=peeled, values=[True], is_iso=True)
                 lost << neighbours
                 touched, losses = lost.to_coo(sort=False)
-                is_left = degrees[touched.view(np.int64)] > k
+                is_left = np.flatnonzero(degrees[touched.view(np.int64)] > k)
                 touched = touched.view(np.int64)[is_left]
-                degrees[touched] = np.maximum(degrees[touched] - losses[is_left], k)
-                peeled = touched[degrees[touched] == k]
+                degrees[touched] = lowered = np.maximum(degrees[touched] - losses[is_left], k)
+                peeled = touched[lowered == k]
             left = left[degrees[left] > k]
-    return Vector.from_dense(degrees)
+    return Vector.from_dense(degrees, dtype="INT64")

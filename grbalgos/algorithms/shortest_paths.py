@@ -23,7 +23,7 @@ from grbalgos.algorithms.bfs import search
 from grbalgos.progress import progress
 
 STEP_ENTRIES = 2**14  # a step reads at least about so many entries, or the calls would dominate
-STEP_SHARE = 8  # and takes at least 1/8 of the pending vertices
+STEP_SHARE = 12  # and takes at least 1/12 of the pending vertices
 
 
 class NegativeCycle(Exception):

@@ -1,9 +1,6 @@
 """N-Triples and N-Quads. Plain lines are read column-wise; the parser judges all the others."""
 
 import re
-from collections import deque
-from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from functools import lru_cache, partial
 
@@ -35,7 +32,7 @@ _LOWEST_KIND = {
     "graph": _BLANK_KIND,
 }
 
-_BLOCKS_AHEAD = 2
+_SAMPLE_BYTES = 2**14
 _NO_STATEMENT = r"^[ \t]*(?:#|$)"
 _STRING_COMMENT_OR_IRI = re.compile(r'"(?:[^"\\]|\\.)*+"?|#.*|<[^<>]*+>')
 _HAS_SCHEME = re.compile(r"<[A-Za-z][A-Za-z0-9+.\-]*:")
@@ -50,27 +47,15 @@ class LineReader:
 
     def read(self, syntax: RdfFormat, base: str, faults: Faults) -> None:
         with closing(read_blocks(faults.path, allow_controls=True)) as blocks:
-            for lines, codes in self._plain_blocks(blocks, syntax.supports_datasets):
+            for block in blocks:
+                lines, terms = _split_block(block, syntax.supports_datasets)
+                codes = self._plain_rows(terms)
                 keys = _parse_lines(_odd_lines(lines, codes["row"]), syntax, base, faults)
                 if keys is not None:
                     parsed = self._encoder.encode(keys.drop("row")).with_columns(keys["row"])
                     codes = pl.concat([codes, parsed]).sort("row")
                 self._encoder.add(codes)
         faults.tell("bad line{s}")
-
-    def _plain_blocks(
-        self, blocks: Iterator[Block], has_graphs: bool
-    ) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
-        """Each block's lines and plain rows. One block is encoded while the next is split."""
-        ahead: deque[tuple[pl.DataFrame, Future[pl.DataFrame]]] = deque()
-        with ThreadPoolExecutor(1) as worker:
-            for block in blocks:
-                lines, terms = _split_block(block, has_graphs)
-                ahead.append((lines, worker.submit(self._plain_rows, terms)))
-                if len(ahead) > _BLOCKS_AHEAD:
-                    lines, codes = ahead.popleft()
-                    yield lines, codes.result()
-        yield from ((lines, codes.result()) for lines, codes in ahead)
 
     def _plain_rows(self, terms: pl.DataFrame) -> pl.DataFrame:
         """The codes of the rows that hold plain terms only."""
@@ -95,11 +80,14 @@ class LineReader:
 
 
 def _split_block(block: Block, has_graphs: bool) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The lines, and the terms of those that may be plain. In both, `row` is the line's number."""
+    """The lines, whole or as words, and the terms that may be plain; `row` numbers both."""
     data = block.data
+    row = pl.int_range(pl.len(), dtype=pl.Int64) + block.first_line
+    if (words := _split_words(data, has_graphs)) is not None:
+        words = words.with_columns(row=row)
+        return words, words.drop("end")
     # Polars would unpack a block that starts as an archive does.
     start = b"" if data.startswith((b"<", b"_", b"#", b"\n")) else b" "
-    row = pl.int_range(pl.len(), dtype=pl.Int64) + block.first_line
     lines = likely = pl.read_lines(start + data).with_columns(row=row)
     # What is clearly no term stays out of the encoder's table.
     if b"\\" in data or b"\t" in data:
@@ -108,12 +96,29 @@ def _split_block(block: Block, has_graphs: bool) -> tuple[pl.DataFrame, pl.DataF
     return lines, terms.filter(pl.col("object").is_not_null(), pl.col("predicate") != "")
 
 
+def _split_words(data: bytes, has_graphs: bool) -> pl.DataFrame | None:
+    """Where no term holds a space, the CSV reader cuts the lines, in a third of the time."""
+    names = [*list(_LOWEST_KIND)[: 3 + has_graphs], "end"]
+    sample = data[: data.rfind(b"\n", 0, _SAMPLE_BYTES) + 1]
+    spaces = (len(names) - 1) * sample.count(b"\n")
+    if sample.startswith((b"<", b"_")) and sample.count(b" ") == spaces:
+        with suppress(pl.exceptions.PolarsError):  # a line with more words
+            schema = dict.fromkeys(names, pl.String)
+            words = pl.read_csv(
+                data, has_header=False, separator=" ", quote_char=None, schema=schema
+            )
+            if not any(word.has_nulls() for word in words) and (words["end"] == ".").all():
+                return words
+    return None
+
+
 def _odd_lines(lines: pl.DataFrame, plain_rows: pl.Series) -> pl.DataFrame:
     if len(plain_rows) == lines.height:
         return lines.clear()
     is_odd = np.ones(lines.height, bool)
     is_odd[plain_rows.to_numpy() - lines["row"][0]] = False
-    return lines.filter(is_odd, ~pl.col("line").str.contains(_NO_STATEMENT))
+    odd = lines.filter(is_odd).select("row", line=pl.concat_str(pl.exclude("row"), separator=" "))
+    return odd.select("line", "row").filter(~pl.col("line").str.contains(_NO_STATEMENT))
 
 
 def _classify(terms: pl.Series) -> np.ndarray:

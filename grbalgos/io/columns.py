@@ -123,15 +123,21 @@ def graph_from_frame(
     """The graph whose edges are the rows of a table of typed columns."""
     numeric = [dtype.is_numeric() for dtype in frame.dtypes]
     choice = choose_columns(frame.columns, numeric, source, target, weight, path)
-    columns = [frame.to_series(i) for i in choice if i is not None]
+    edges = frame_edges([frame.to_series(i) for i in choice if i is not None], path)
+    directed = True if directed is None else directed
+    return Graph.from_edges(*edges, directed=directed, duplicates=duplicates)
+
+
+def frame_edges(
+    columns: Sequence[pl.Series], path: PathLike | None, first_row: int = 0
+) -> tuple[pl.Series, pl.Series, pl.Series | None]:
+    """Sources, targets and weights, from two or three typed columns that start at `first_row`."""
     for column in columns:
         if column.has_nulls():
-            row = column.is_null().arg_true()[0]
+            row = first_row + column.is_null().arg_true()[0]
             raise InputError(f"column {column.name!r} has no value in row {row} (from 0)", path)
     ends = one_type([_frame_ids(column, path) for column in columns[:2]])
-    weights = None if choice.weight is None else _frame_weights(columns[2], path)
-    directed = True if directed is None else directed
-    return Graph.from_edges(ends[0], ends[1], weights, directed=directed, duplicates=duplicates)
+    return ends[0], ends[1], _frame_weights(columns[2], path) if len(columns) > 2 else None
 
 
 def one_type(parts: list[pl.Series]) -> list[pl.Series]:

@@ -51,7 +51,7 @@ _ROW_WITH_ATTRIBUTES = re.compile(rb"[^\s,]+[ \t,][^\s,]+[ \t,]" + _ATTRIBUTES, 
 
 
 @dataclass(frozen=True)
-class _Layout:
+class Layout:
     dialect: Dialect
     width: int
     choice: Choice
@@ -64,30 +64,46 @@ def read_edge_list(
 ) -> Graph:
     """Read an edge list, in one pass. Its first rows tell how it is laid out."""
     with closing(read_blocks(path, encoding=options.encoding)) as text:
-        blocks = _without_attributes(text)
-        head, preamble, sample = _read_head(blocks)
-        for start, cause in _LOOKALIKES.items():
-            if re.match(rf"\s*(?:{start})", sample, re.IGNORECASE):
-                raise InputError(f"this is {cause}", path, 1)
-        layout = _find_layout(preamble, sample, options, path)
-        body = Block(head.split(b"\n", layout.first_line - 1)[-1], layout.first_line)
-        tables = split_blocks(chain([body], blocks), layout.width, path, layout.dialect)
+        preamble, layout, body = open_edge_list(text, options, path)
         sources, targets, weights = collect_edges(
-            _with_warnings(tables, layout, path), layout.choice, layout.dialect.separator == ";"
+            edge_tables(body, layout, path), layout.choice, layout.dialect.separator == ";"
         )
 
     if len(sources) == layout.width > 4 and not layout.names and options.columns == (None,) * 3:
         cause = "this square table is read as rows of edges, not as an adjacency matrix"
         warn_at(path, None, f"{cause}; pass such a matrix to as_graph, or save it as Matrix Market")
-    konect = _KONECT.match(preamble)
-    kind = konect[1] if konect else None
+    kind = declared_kind(preamble)
     if kind == "bip":
         sources, targets = _keep_sides_apart(sources, targets, path)
     if directed is None:
-        directed = kind not in ("sym", "bip") and not _SNAP_UNDIRECTED.search(preamble)
+        directed = kind == "asym"
     graph = Graph.from_edges(sources, targets, weights, directed=directed, duplicates=duplicates)
-    _check_count(preamble, len(sources), graph, path)
+    check_count(preamble, len(sources), graph, path)
     return graph
+
+
+def open_edge_list(
+    text: Iterator[Block], options: TableOptions, path: PathLike
+) -> tuple[str, Layout, Iterator[Block]]:
+    """The opening comments, the layout, and the blocks from the first row on."""
+    blocks = _without_attributes(text)
+    head, preamble, sample = _read_head(blocks)
+    for start, cause in _LOOKALIKES.items():
+        if re.match(rf"\s*(?:{start})", sample, re.IGNORECASE):
+            raise InputError(f"this is {cause}", path, 1)
+    layout = _find_layout(preamble, sample, options, path)
+    body = Block(head.split(b"\n", layout.first_line - 1)[-1], layout.first_line)
+    return preamble, layout, chain([body], blocks)
+
+
+def edge_tables(body: Iterable[Block], layout: Layout, path: PathLike) -> Iterator[Fields]:
+    return _with_warnings(split_blocks(body, layout.width, path, layout.dialect), layout, path)
+
+
+def declared_kind(preamble: str) -> str:
+    """In KONECT's words, "asym" for a directed graph, "sym" for an undirected one, or "bip"."""
+    kind = konect[1] if (konect := _KONECT.match(preamble)) else "asym"
+    return "sym" if kind == "asym" and _SNAP_UNDIRECTED.search(preamble) else kind
 
 
 def _without_attributes(blocks: Iterator[Block]) -> Iterator[Block]:
@@ -110,7 +126,7 @@ def _read_head(blocks: Iterator[Block]) -> tuple[bytes, str, str]:
     return head, head[:start].decode(), head[:end].decode()
 
 
-def _find_layout(preamble: str, sample: str, options: TableOptions, path: PathLike) -> _Layout:
+def _find_layout(preamble: str, sample: str, options: TableOptions, path: PathLike) -> Layout:
     first_line = 1
     if declared := _EXCEL_SEPARATOR.match(sample):
         separator, sample, first_line = declared[1].strip(" ") or None, sample[declared.end() :], 2
@@ -134,7 +150,7 @@ def _find_layout(preamble: str, sample: str, options: TableOptions, path: PathLi
     doubtful = (line for line, text in comments[first_line - 1 :] if re.match(row_like, text))
     first_line = next(doubtful, max(first_line, len(comments)))
     dialect = Dialect(separator, COMMENTS, quotes=True, marked_rows=marked_rows)
-    return _Layout(dialect, width, choice, names, first_line)
+    return Layout(dialect, width, choice, names, first_line)
 
 
 def _header_in(
@@ -149,7 +165,7 @@ def _header_in(
     return None
 
 
-def _with_warnings(tables: Iterable[Fields], layout: _Layout, path: PathLike) -> Iterator[Fields]:
+def _with_warnings(tables: Iterable[Fields], layout: Layout, path: PathLike) -> Iterator[Fields]:
     """Pass the tables on, with a warning for the first row that may be a comment or a header."""
     dialect, names, ends = layout.dialect, layout.names, layout.choice[:2]
     # Below the header of a CSV file of names, "#a,b" is a row and nothing else.
@@ -181,7 +197,7 @@ def _keep_sides_apart(
     return "L" + sources.cast(pl.String), "R" + targets.cast(pl.String)
 
 
-def _check_count(preamble: str, rows: int, graph: Graph, path: PathLike) -> None:
+def check_count(preamble: str, rows: int, graph: Graph, path: PathLike) -> None:
     """KONECT's count is exact. SNAP's can be off, so it takes missing vertices too to refuse."""
     if (konect := _KONECT.match(preamble)) and konect[2]:
         declared = int(konect[2])

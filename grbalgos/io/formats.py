@@ -1,7 +1,7 @@
 """`read_graph`: tell a file's format, and hand it to that format's reader."""
 
 import re
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from grbalgos.errors import InputError, UnsupportedError
 from grbalgos.graph import Graph
@@ -102,20 +102,26 @@ def read_graph(
     >>> g.matrix[0, 1].value
     463.5
     """
-    for name, flag in (("directed", directed), ("header", header)):
-        if flag not in (None, True, False):
-            raise InputError(f"{name} must be True, False or None, not {flag!r}")
-    header = None if header is None else bool(header)
     options = TableOptions(source, target, weight, header, encoding)
     with located(path):
-        format = _detect(path) if format is None else _named(format)
-        given = [name for name, value in asdict(options).items() if value is not None]
-        for name in given:
-            if format not in _FORMATS_WITH.get(name, _TABLE_READERS):
-                raise InputError(f"{name}= does not apply to the {format} format")
+        format, options = settle_format(path, format, directed, options)
         if format in _MATRIX_READERS:
             return _MATRIX_READERS[format](path, directed=directed, duplicates=duplicates)
         return _TABLE_READERS[format](path, options, directed=directed, duplicates=duplicates)
+
+
+def settle_format(
+    path: PathLike, format: str | None, directed: bool | None, options: TableOptions
+) -> tuple[str, TableOptions]:
+    """The file's format, and the options checked against it."""
+    for name, flag in (("directed", directed), ("header", options.header)):
+        if flag not in (None, True, False):
+            raise InputError(f"{name} must be True, False or None, not {flag!r}")
+    format = _detect(path) if format is None else _named(format)
+    for name, value in asdict(options).items():
+        if value is not None and format not in _FORMATS_WITH.get(name, _TABLE_READERS):
+            raise InputError(f"{name}= does not apply to the {format} format")
+    return format, replace(options, header=None if options.header is None else bool(options.header))
 
 
 def _named(format: str) -> str:

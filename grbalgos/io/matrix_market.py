@@ -138,7 +138,7 @@ def write_matrix(path: PathLike, matrix: Matrix) -> None:
 def _to_matrix(entries: Entries, duplicates: str | None, path: PathLike) -> Matrix:
     symmetry = entries.declared.symmetry
     if symmetry == "skew-symmetric":
-        entries = _below_diagonal(entries, path)
+        entries = below_diagonal(entries, path)
     rows, cols, symmetric = entries.rows, entries.cols, symmetry == "symmetric"
     A = build_matrix(
         rows,
@@ -158,7 +158,7 @@ def _to_matrix(entries: Entries, duplicates: str | None, path: PathLike) -> Matr
     return A
 
 
-def _below_diagonal(entries: Entries, path: PathLike) -> Entries:
+def below_diagonal(entries: Entries, path: PathLike) -> Entries:
     """Give each entry of a skew-symmetric matrix by its place in the lower triangle."""
     rows, cols, values = entries.rows, entries.cols, entries.values
     assert values is not None

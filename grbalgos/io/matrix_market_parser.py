@@ -42,6 +42,15 @@ class Declaration:
     field: str | None = None
     symmetry: str = "general"
 
+    @property
+    def width(self) -> int:
+        """The fields on a line."""
+        return 2 * (self.layout == "coordinate") + (self.field != "pattern")
+
+    @property
+    def usual_type(self) -> type[np.number[Any]]:
+        return np.float64 if self.field in ("real", "double") else np.int64
+
 
 @dataclass(frozen=True)
 class Entries:
@@ -62,12 +71,28 @@ class Entries:
 def parse(path: PathLike) -> Entries:
     """Read every entry of the file. Memory follows the entries found, not those declared."""
     with closing(read_blocks(path)) as blocks:
-        header = Header(blocks, path)
-        declared, body = _read_declaration(header), header.body()
-        if declared.field is None and declared.layout == "coordinate":
-            width, body = _first_width(body)
-            declared = replace(declared, field="pattern" if width == 2 else None)
-        return _read_entries(body, declared, path)
+        declared, body = open_entries(blocks, path)
+        rows, cols, values, block_lines, count = [], [], [], [], 0
+        for fields in within_count(split_blocks(body, declared.width, path), declared, path):
+            part = entries_in(fields, declared, count)
+            rows.append(part.rows)
+            cols.append(part.cols)
+            values += [] if part.values is None else [part.values]
+            block_lines.append((count, fields.lines))
+            count += len(fields)
+            del part
+    every_value = None if declared.field == "pattern" else joined(values, declared.usual_type)
+    return Entries(declared, joined(rows), joined(cols), every_value, block_lines)
+
+
+def open_entries(blocks: Iterator[Block], path: PathLike) -> tuple[Declaration, Iterator[Block]]:
+    """What the file declares, and the blocks after that."""
+    header = Header(blocks, path)
+    declared, body = _read_declaration(header), header.body()
+    if declared.field is None and declared.layout == "coordinate":
+        width, body = _first_width(body)
+        declared = replace(declared, field="pattern" if width == 2 else None)
+    return declared, body
 
 
 def _read_declaration(header: Header) -> Declaration:
@@ -123,33 +148,42 @@ def _first_width(body: Iterator[Block]) -> tuple[int, Iterator[Block]]:
     return 0, body
 
 
-def _read_entries(body: Iterator[Block], declared: Declaration, path: PathLike) -> Entries:
-    has_indices, has_values = declared.layout == "coordinate", declared.field != "pattern"
-    row_parts, col_parts, value_parts = [], [], []
-    block_lines, count = [], 0
-    for fields in split_blocks(body, 2 * has_indices + has_values, path):
+def within_count(
+    tables: Iterator[Fields], declared: Declaration, path: PathLike
+) -> Iterator[Fields]:
+    """Pass on all the tables of a file, which must hold as many entries as it declares."""
+    count = 0
+    for fields in tables:
         if count + len(fields) > declared.count:
             cause = f"more entries than the {declared.count:,} that line {declared.line} declares"
             raise fields.error(declared.count - count, cause)
-        if has_indices:
-            row_parts.append(indices(fields, 0, "row index", declared.shape[0]))
-            col_parts.append(indices(fields, 1, "column index", declared.shape[1]))
-        if has_values:
-            value_parts.append(_values(fields, declared.field))
-        block_lines.append((count, fields.lines))
         count += len(fields)
+        yield fields
     if count < declared.count:
         cause = f"declares {declared.count:,} entries, but the file has {count:,}: it is cut short"
         raise InputError(cause, path, declared.line)
-    if has_indices:
-        rows, cols = joined(row_parts), joined(col_parts)
+
+
+def entries_in(fields: Fields, declared: Declaration, before: int) -> Entries:
+    """The entries of one table. In an array, their positions follow from the number `before`."""
+    nrows, ncols = declared.shape
+    if declared.layout == "coordinate":
+        rows, cols = (
+            indices(fields, 0, "row index", nrows),
+            indices(fields, 1, "column index", ncols),
+        )
     elif declared.symmetry == "general":  # an array goes down each column in turn
-        cols, rows = np.divmod(np.arange(count), max(1, declared.shape[0]))
-    else:
-        cols, rows = np.triu_indices(declared.shape[0], int(declared.symmetry != "symmetric"))
-    empty = np.float64 if declared.field in ("real", "double") else np.int64
-    values = joined(value_parts, empty) if has_values else None
-    return Entries(declared, rows, cols, values, block_lines)
+        cols, rows = np.divmod(np.arange(before, before + len(fields)), max(1, nrows))
+    else:  # from the diagonal, or from just below it
+        numbers, height = (
+            np.arange(before, before + len(fields)),
+            nrows - (declared.symmetry != "symmetric"),
+        )
+        ends = np.arange(height, max(height - before - len(fields), 0), -1).cumsum()
+        cols = np.searchsorted(ends, numbers, side="right")
+        rows = nrows - (ends[cols] - numbers)
+    values = None if declared.field == "pattern" else _values(fields, declared.field)
+    return Entries(declared, rows, cols, values, [(0, fields.lines)])
 
 
 def _values(fields: Fields, field: str | None) -> NDArray[Any]:

@@ -34,19 +34,9 @@ def read_parquet(
     """Read a Parquet file, whose columns have names and types of their own."""
     with open_bytes(path) as stream:
         data = stream.read()
-    with _damage(path, "Parquet file", pl.exceptions.PolarsError, pl.exceptions.PanicException):
-        table = pl.scan_parquet(data)
-        schema = table.collect_schema()
-        numeric = [dtype.is_numeric() for dtype in schema.dtypes()]
-        choice = choose_columns(schema.names(), numeric, *options.columns, path)
-        names = [schema.names()[i] for i in choice if i is not None]
-        for name in names:
-            if schema[name].is_nested():  # its size is not known before it is read
-                raise InputError(f"column {name!r} holds {schema[name]}, not ids or weights", path)
-        rows = table.select(pl.len()).collect().item()
-        check_growth(_VALUE_BYTES * rows * len(names), len(data), path)
-        frame = table.select(pl.nth([i for i in choice if i is not None])).collect()
-    weight: WeightColumn = False if choice.weight is None else 2
+    with scan_edges(data, len(data), options, path) as (table, _):
+        frame = table.collect()
+    weight: WeightColumn = 2 if frame.width > 2 else False
     return graph_from_frame(
         frame,
         directed=directed,
@@ -56,6 +46,25 @@ def read_parquet(
         duplicates=duplicates,
         path=path,
     )
+
+
+@contextmanager
+def scan_edges(
+    file: bytes | str, size: int, options: TableOptions, path: PathLike
+) -> Iterator[tuple[pl.LazyFrame, int]]:
+    """A Parquet file's columns of sources, targets and any weights; and the number of rows."""
+    with _damage(path, "Parquet file", pl.exceptions.PolarsError, pl.exceptions.PanicException):
+        table = pl.scan_parquet(file, glob=False)
+        schema = table.collect_schema()
+        numeric = [dtype.is_numeric() for dtype in schema.dtypes()]
+        choice = choose_columns(schema.names(), numeric, *options.columns, path)
+        names = [schema.names()[i] for i in choice if i is not None]
+        for name in names:
+            if schema[name].is_nested():  # its size is not known before it is read
+                raise InputError(f"column {name!r} holds {schema[name]}, not ids or weights", path)
+        rows = table.select(pl.len()).collect().item()
+        check_growth(_VALUE_BYTES * rows * len(names), size, path)
+        yield table.select(pl.nth([i for i in choice if i is not None])), rows
 
 
 def read_xlsx(

@@ -9,13 +9,13 @@ Beamer, Asanović and Patterson, "Direction-optimizing breadth-first search", SC
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from graphblas import Scalar, Vector, binary, semiring
 from numpy.typing import NDArray
 
-from grbalgos.algorithms.adjacency import Adjacency, index_type
+from grbalgos.algorithms.adjacency import index_type
 from grbalgos.progress import progress
 
 
@@ -26,26 +26,34 @@ class Step(NamedTuple):
     frontier: int
 
 
+def products(graph: Any, q: Vector, levels: Vector, with_parents: bool) -> Callable[[str], Any]:
+    """A function from a direction to the product that reaches the next level."""
+    push, pull = level_semirings(with_parents, q.dtype)
+    pushed = q.vxm(graph.A, push)
+    # To pull, `levels` stands in for q: a seen vertex with an unseen neighbour is in q.
+    return lambda direction: pushed if direction == "push" else graph.AT.mxv(levels, pull)
+
+
 def search(
-    graph: Adjacency,
+    graph: Any,
     sources: NDArray[np.int64],
     with_parents: bool = False,
     max_depth: int | None = None,
     direction: str = "auto",
+    expansion: Callable[..., Callable[[str], Any]] = products,
 ) -> tuple[Vector, Vector | None, list[Step]]:
-    """The levels, the parents if asked for, and the steps taken."""
+    """The levels, the parents if asked for, and the steps taken.
+
+    `graph` is an `Adjacency`, or has its attributes and comes with an `expansion` of its own.
+    """
     index = index_type(graph.size)
     q = Vector.from_coo(sources, sources, index, size=graph.size)
     levels = _bitmap(index, graph.size)
     parents = _bitmap(index, graph.size) if with_parents else None
     depth = Scalar(index, is_cscalar=True)
 
-    # `secondi` carries the parent's index. Rows are sorted, so pull's first hit is the least too.
-    push = (semiring.ss.min_secondi if with_parents else semiring.any_pair)[index]
-    pull = (semiring.ss.any_secondi if with_parents else semiring.any_pair)[index]
-
     # Expressions are built once: they read q and depth anew at each use.
-    unseen, pushed = q(~levels.S, replace=True), q.vxm(graph.A, push)
+    unseen, expand = q(~levels.S, replace=True), expansion(graph, q, levels, with_parents)
     mark_seen, at_depth = levels(q.S)[:], q.apply(binary.second[index], right=depth)
     choose = _direction_switch(graph, q) if direction == "auto" else lambda size: direction
 
@@ -60,10 +68,17 @@ def search(
             if len(steps) == max_depth:
                 break
             steps.append(step := Step(choose(size), size))
-            # To pull, `levels` stands in for q: a seen vertex with an unseen neighbour is in q.
-            unseen << (pushed if step.direction == "push" else graph.AT.mxv(levels, pull))
+            unseen << expand(step.direction)
             advance(size)
     return levels, parents, steps
+
+
+def level_semirings(with_parents: bool, index: Any) -> tuple[Any, Any]:
+    """Those of push and of pull."""
+    if not with_parents:
+        return semiring.any_pair[index], semiring.any_pair[index]
+    # `secondi` carries the parent's index. Rows are sorted, so pull's first hit is the least too.
+    return semiring.ss.min_secondi[index], semiring.ss.any_secondi[index]
 
 
 def _bitmap(dtype: type, size: int) -> Vector:
@@ -77,7 +92,7 @@ PULL_AT = 20  # pull once the frontier has 1/20 of the unexplored edges: Beamer'
 PUSH_AT = 100  # push again once it is shrinking, and under 1/100 of the vertices: Beamer's β
 
 
-def _direction_switch(graph: Adjacency, q: Vector) -> Callable[[int], str]:
+def _direction_switch(graph: Any, q: Vector) -> Callable[[int], str]:
     """A function from the size of the frontier q, at each level in turn, to the direction."""
     unexplored, previous, pulling = graph.A.nvals, 0, False
     vertices, max_degree = graph.size, graph.max_out_degree

@@ -23,7 +23,7 @@ from grbalgos.errors import (
 )
 
 if TYPE_CHECKING:
-    from grbalgos import generators, plot, rdf, semirings
+    from grbalgos import distributed, generators, plot, rdf, semirings
     from grbalgos.api.betweenness import betweenness
     from grbalgos.api.bfs import BFSResult, bfs
     from grbalgos.api.cohesion import clustering, core_number, k_truss
@@ -65,6 +65,7 @@ __all__ = [
     "clustering",
     "connected_components",
     "core_number",
+    "distributed",
     "edge_triangles",
     "generators",
     "iseq_mxm",
@@ -83,7 +84,7 @@ __all__ = [
     "write_matrix",
 ]
 
-_SUBMODULES = ("generators", "plot", "rdf", "semirings")
+_SUBMODULES = ("distributed", "generators", "plot", "rdf", "semirings")
 _NAMES_BY_MODULE = {
     "api.betweenness": ("betweenness",),
     "api.bfs": ("BFSResult", "bfs"),

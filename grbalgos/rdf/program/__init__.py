@@ -50,12 +50,16 @@ class Program:
     def run(self, G: Matrix) -> Trace:
         """Run the program on G, a matrix of whole numbers, which is left as it is.
 
+        G may be a matrix from `distributed.read_matrix`: the products then run on its cluster.
+
         Raises
         ------
         InputError
             For a value of G that is no whole number, an index outside G, shapes that do not
             match, or a value that overflows INT64.
         """
+        if hasattr(G, "_run_program"):  # on a cluster
+            return G._run_program(self._assignments)
         return execute(self._assignments, G, LocalOperations())
 
     def __str__(self) -> str:

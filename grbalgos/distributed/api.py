@@ -1,0 +1,84 @@
+"""PageRank, BFS and triangle counting on a cluster, with one machine's arguments and results."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from graphblas import unary
+
+from grbalgos.algorithms.bfs import search
+from grbalgos.api.bfs import BFSResult
+from grbalgos.api.pagerank import PageRankResult, rank
+from grbalgos.checks import one_of, whole_number
+from grbalgos.distributed import algorithms
+from grbalgos.distributed.graph import ClusterAdjacency, DistributedGraph
+from grbalgos.distributed.matrix import Block
+from grbalgos.errors import InputError
+from grbalgos.process import entry_point
+
+
+@entry_point
+def pagerank(
+    g: DistributedGraph,
+    damping: float = 0.85,
+    tol: float = 1e-8,
+    max_iter: int = 1000,
+    personalization: Mapping[Any, float] | None = None,
+    dangling: Mapping[Any, float] | None = None,
+    weighted: bool = False,
+    start: Mapping[Any, float] | None = None,
+    method: str = "auto",
+) -> PageRankResult:
+    """`grbalgos.pagerank` on a cluster, with the same arguments. A product is one task a block."""
+    adjacency = _adjacency(g)
+    if weighted and (bad := [*filter(None, adjacency.AT._collect(_first_bad_weight))]):
+        *_, i, j, weight = min(bad)
+        raise InputError(
+            f"the edge {g.labels[i]!r} → {g.labels[j]!r} has the weight {weight}; "
+            "weighted PageRank needs finite weights that are not negative"
+        )
+    links = algorithms.links_of(adjacency, weighted)
+    return rank(links, g._labels, damping, tol, max_iter, personalization, dangling, start, method)
+
+
+@entry_point
+def bfs(
+    g: DistributedGraph,
+    sources: Any,
+    parents: bool = False,
+    max_depth: int | None = None,
+    direction: str = "auto",
+) -> BFSResult:
+    """`grbalgos.bfs` on a cluster, with the same arguments. A level is one task a block.
+
+    Unless `direction` is "pull", the first search of a directed graph adds its transpose to the
+    workers' memory.
+    """
+    adjacency = _adjacency(g)
+    one_of("direction", direction, ("auto", "push", "pull"))
+    depth = None if max_depth is None else whole_number("max_depth", max_depth)
+    indices = g._labels.one_or_many(sources)
+    found = search(adjacency, indices, parents, depth, direction, algorithms.expansion)
+    return BFSResult(g._labels, *found)
+
+
+@entry_point
+def triangle_count(g: DistributedGraph) -> int:
+    """Count the triangles on a cluster. Loops, direction and weights are ignored."""
+    return algorithms.count_triangles(_adjacency(g))
+
+
+def _adjacency(g: object) -> ClusterAdjacency:
+    if not isinstance(g, DistributedGraph):
+        raise InputError(f"expected a graph from distributed.read_graph, not {type(g).__name__}")
+    return g._adjacency
+
+
+def _first_bad_weight(block: Block) -> tuple[bool, int, int, Any] | None:
+    """Whether the weight is finite, the edge and the weight: one machine names the least."""
+    AT = block.matrix
+    bad = AT.dup(mask=unary.isfinite["FP64"](AT).new().select("==", False).new().S)
+    if not (bad := bad if bad.nvals else AT.select("<", 0).new()).nvals:
+        return None
+    i, j, weight = next(bad.T.new().ss.iteritems())
+    return bool(np.isfinite(weight)), i, j, weight

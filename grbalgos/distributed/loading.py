@@ -1,0 +1,123 @@
+"""On the client: the files that paths name, cut into equal shares for the workers to read."""
+
+import glob
+import os
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import chain
+from typing import NamedTuple
+
+import polars as pl
+
+from grbalgos._limits import limits
+from grbalgos.distributed.cluster import Cluster, Future
+from grbalgos.distributed.files import File, Share, Span, count_span_lines, describe, read_share
+from grbalgos.errors import InputError, warn
+from grbalgos.io.edge_table import TableOptions
+from grbalgos.io.source import PathLike, as_path
+
+Paths = PathLike | Iterable[PathLike]
+
+
+class Loaded(NamedTuple):
+    """A table of entries for each share, and the rows that each file had."""
+
+    tables: list[Future]
+    rows: Counter[int]
+
+
+def open_files(
+    cluster: Cluster, paths: Paths, format: str | None, directed: bool | None, options: TableOptions
+) -> list[File]:
+    files = [
+        File(number, name, str(as_path(name).absolute()), options, replace(limits), format)
+        for number, name in enumerate(_names(paths))
+    ]
+    files = cluster.collect(describe, files, directed=directed)
+    first = files[0]
+    for file in files:
+        if (file.format == "mtx") != (first.format == "mtx"):
+            raise InputError(
+                f"this is {file.format}, but {first.name} is {first.format}", file.name
+            )
+        if file.format == "mtx" and _kind(file) != _kind(first):
+            cause = f"this matrix is {_kind(file)}, but {first.name} is {_kind(first)}"
+            raise InputError(cause, file.name, file.layout.line)
+    return files
+
+
+def load(cluster: Cluster, files: list[File], count: int) -> Loaded:
+    """Read the files as `count` shares."""
+    shares = _numbered(cluster, _cut(files, count))
+    read = cluster.wait(cluster.deal(read_share, shares))
+    lengths, messages, have_values = zip(*cluster.collect(_report, read), strict=True)
+    rows: Counter[int] = Counter()
+    for span, length in zip(chain(*shares), chain(*lengths), strict=True):
+        rows[span.file.number] += length
+    for file in files:
+        if file.format == "mtx" and rows[file.number] != file.layout.count:
+            # Only a reader of the whole file can name the line.
+            cluster.collect(read_share, [[Span(replace(file, offset=None), 0, 0, 1)]])
+    if len({*chain(*have_values)}) > 1:
+        raise InputError("some of the files have weights and some have none; pass weight=False")
+    for message in dict.fromkeys(chain(*messages)):
+        warn(message)
+    return Loaded(cluster.map(_table, read), rows)
+
+
+def _names(paths: Paths) -> list[str]:
+    is_one = isinstance(paths, str | bytes) or not isinstance(paths, Iterable)
+    names = []
+    for given in [paths] if is_one else paths:  # type: ignore[union-attr]
+        path = as_path(given)  # type: ignore[arg-type]
+        found = [] if os.path.lexists(path) else sorted(glob.glob(str(path), recursive=True))  # noqa: PTH207
+        names += found or [os.fspath(given)]  # type: ignore[arg-type]
+    if not names:
+        raise InputError("there is no file to read: the list of paths is empty")
+    return names
+
+
+def _kind(file: File) -> str:
+    declared = file.layout
+    return f"{declared.shape[0]:,} by {declared.shape[1]:,}, {declared.layout}, {declared.symmetry}"
+
+
+def _cut(files: list[File], count: int) -> list[list[Span]]:
+    """Lay the files end to end, and cut them into `count` equal lengths."""
+    sizes = [max(file.size, 1) for file in files]
+    length, begin = sum(sizes), 0  # of a share, in units of 1/count of a byte
+    shares: list[list[Span]] = [[] for _ in range(count)]
+    for file, size in zip(files, sizes, strict=True):
+        whole = size * count
+        for k in range(begin // length, (begin + whole - 1) // length + 1):
+            start, stop = max(k * length - begin, 0), min((k + 1) * length - begin, whole)
+            shares[k].append(Span(file, start, stop, whole))
+        begin += whole
+    return shares
+
+
+def _numbered(cluster: Cluster, shares: list[list[Span]]) -> list[list[Span]]:
+    """The spans with their first lines. A file is streamed if any span of it is not plain."""
+    counts = cluster.gather(cluster.deal(count_span_lines, shares))
+    lines = list(zip(chain(*shares), chain(*counts), strict=True))
+    streamed = {span.file.number for span, count in lines if count is None}
+    before: Counter[int] = Counter()
+    numbered = []
+    for span, count in lines:
+        file = replace(span.file, offset=None) if span.file.number in streamed else span.file
+        numbered.append(replace(span, file=file, first_line=file.first_line + before[file.number]))
+        before[file.number] += count or 0
+    in_order = iter(numbered)
+    return [[next(in_order) for _ in spans] for spans in shares]
+
+
+def _report(share: Share) -> tuple[list[int], list[str], list[bool]]:
+    """The rows of each span, the warnings, and whether some rows have values and some have none."""
+    table = share.table
+    has_value = table["value"].is_not_null() if "value" in table.columns else [False][: len(table)]
+    return share.rows, share.warnings, pl.Series(has_value, dtype=pl.Boolean).unique().to_list()
+
+
+def _table(share: Share) -> pl.DataFrame:
+    return share.table

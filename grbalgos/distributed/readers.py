@@ -1,0 +1,191 @@
+"""`read_graph` and `read_matrix` on a cluster."""
+
+from typing import Any
+
+import polars as pl
+from graphblas import unary
+
+from grbalgos.building import COMBINERS
+from grbalgos.checks import one_of, whole_number
+from grbalgos.distributed.assembly import (
+    Repeats,
+    assemble,
+    joined,
+    reassemble,
+    swapped,
+    table_of,
+    transposed,
+)
+from grbalgos.distributed.cluster import Cluster, Future
+from grbalgos.distributed.files import File
+from grbalgos.distributed.graph import DistributedGraph
+from grbalgos.distributed.loading import Paths, load, open_files
+from grbalgos.distributed.matrix import Block, DistributedMatrix
+from grbalgos.errors import InputError
+from grbalgos.io.columns import Column, WeightColumn, one_type
+from grbalgos.io.edge_list import check_count, declared_kind
+from grbalgos.io.edge_table import TableOptions
+from grbalgos.io.header import check_room
+from grbalgos.labels import Labels, number_vertices
+from grbalgos.process import entry_point
+
+
+@entry_point
+def read_graph(
+    paths: Paths,
+    client: Any = None,
+    directed: bool | None = None,
+    format: str | None = None,
+    *,
+    source: Column = None,
+    target: Column = None,
+    weight: WeightColumn = None,
+    header: bool | None = None,
+    duplicates: str | None = None,
+    encoding: str | None = None,
+    blocks: int | None = None,
+) -> DistributedGraph:
+    """Read a graph onto a cluster, and return once its blocks are there.
+
+    Parameters
+    ----------
+    paths : path, glob, or list of them
+        Edge lists or Parquet tables with integer ids, or Matrix Market files of one shape. Together
+        they are one graph. Each worker must see them at the same paths, and they must stay as they
+        are, since a block that is lost is read again.
+    client : distributed.Client, optional
+        The default is Dask's current client, or else a local cluster that lasts until Python exits.
+    directed, format, source, target, weight, header, duplicates, encoding
+        As in `grbalgos.read_graph`.
+    blocks : int, optional
+        The number of blocks of rows. The default is one a worker.
+
+    Raises
+    ------
+    InputError
+        As `grbalgos.read_graph` does, and for ids that are text.
+    """
+    cluster, count = _start(client, blocks, duplicates, *COMBINERS)
+    options = TableOptions(source, target, weight, header, encoding)
+    files = open_files(cluster, paths, format, directed, options)
+    if files[0].format == "mtx":
+        return _matrix_graph(cluster, files, count, directed, duplicates)
+    tables, rows = load(cluster, files, count)
+    kinds = {declared_kind(file.preamble) for file in files}
+    if "bip" in kinds:
+        _refuse_shared_ids(cluster, tables, files[0])
+    directed = kinds == {"asym"} if directed is None else bool(directed)
+    ids = cluster.map(_ascending, [_distinct_ids(cluster, tables, "row", "col")])
+    labels = Labels(cluster.gather(ids)[0])
+    tables = cluster.map(_numbered_in_edges, tables, ids * count)
+    shape = len(labels), len(labels)
+    AT = assemble(cluster, tables, shape, count, Repeats(duplicates), symmetric=not directed)
+    graph = DistributedGraph(AT, directed, labels)
+    if len(files) == 1:  # among several, the count in one may be that of all
+        check_count(files[0].preamble, rows[0], graph, files[0].name)  # type: ignore[arg-type]
+    return graph
+
+
+@entry_point
+def read_matrix(
+    paths: Paths, client: Any = None, duplicates: str | None = None, *, blocks: int | None = None
+) -> DistributedMatrix:
+    """Read Matrix Market onto a cluster, for `rdf.Program.run`.
+
+    `paths`, `client` and `blocks` are as in `read_graph`, and `duplicates` is as in
+    `grbalgos.read_matrix`.
+    """
+    cluster, count = _start(client, blocks, duplicates, *COMBINERS, "error")
+    files = open_files(cluster, paths, "mtx", None, TableOptions())
+    tables = load(cluster, files, count).tables
+    return _matrix(cluster, files, tables, duplicates, files[0].layout.symmetry)
+
+
+def _start(
+    client: Any, blocks: int | None, duplicates: str | None, *rules: str
+) -> tuple[Cluster, int]:
+    if duplicates is not None:
+        one_of("duplicates", duplicates, rules)
+    count = None if blocks is None else whole_number("blocks", blocks, least=1)
+    cluster = Cluster(client)
+    return cluster, count or len(cluster.workers())
+
+
+def _matrix(
+    cluster: Cluster, files: list[File], tables: list[Future], duplicates: str | None, symmetry: str
+) -> DistributedMatrix:
+    repeats, shape = Repeats(duplicates, "sum", [f.name for f in files]), files[0].layout.shape
+    A = assemble(cluster, tables, shape, len(tables), repeats, symmetric=symmetry == "symmetric")
+    return reassemble(A, _less_transpose) if symmetry == "skew-symmetric" else A
+
+
+def _matrix_graph(
+    cluster: Cluster, files: list[File], count: int, directed: bool | None, duplicates: str | None
+) -> DistributedGraph:
+    declared, name = files[0].layout, files[0].name
+    (nrows, ncols), symmetry = declared.shape, declared.symmetry
+    if nrows != ncols:
+        cause = f"a graph needs a square matrix, not one of {nrows:,} by {ncols:,}"
+        raise InputError(cause, name, declared.line)
+    check_room(nrows, name)
+    directed = symmetry != "symmetric" if directed is None else bool(directed)
+    tables = load(cluster, files, count).tables
+    if declared.layout == "array":  # in a dense array, 0 is no edge
+        tables = cluster.map(_without_zeros, tables)
+    elif symmetry == "general" and not directed and duplicates is not None:
+        symmetry = "symmetric"  # the rule settles an edge given both ways too, in the file's order
+    A = _matrix(cluster, files, tables, duplicates, symmetry)
+    if symmetry != "symmetric" and directed:
+        A = transposed(A)
+    elif symmetry != "symmetric":
+        A = assemble(
+            cluster, A._map(_in_order), A.shape, count, Repeats(duplicates), symmetric=True
+        )
+    return DistributedGraph(A, directed, Labels.of_indices(nrows))
+
+
+def _refuse_shared_ids(cluster: Cluster, tables: list[Future], file: File) -> None:
+    left, right = cluster.gather([_distinct_ids(cluster, tables, side) for side in ("row", "col")])
+    if len(_union(left, right)) < len(left) + len(right):
+        cause = "both sides of this bipartite graph use the same ids, so its labels would be text"
+        raise InputError(f"{cause}; for a cluster, number the sides apart", file.name, 1)
+
+
+def _distinct_ids(cluster: Cluster, tables: list[Future], *sides: str) -> Future:
+    return cluster.reduce(_union, cluster.map(_ids, tables, sides=sides))
+
+
+def _ids(table: pl.DataFrame, sides: tuple[str, ...]) -> pl.Series:
+    return _union(*(table[side].unique() for side in sides))
+
+
+def _union(*parts: pl.Series) -> pl.Series:
+    return pl.concat(one_type(list(parts))).unique()
+
+
+def _ascending(ids: pl.Series) -> pl.Series:
+    labels = number_vertices(ids, ids, None)[0].series
+    if labels.dtype == pl.Object:
+        raise InputError("on a cluster, the ids must fit one 64-bit type, signed or unsigned")
+    return labels
+
+
+def _numbered_in_edges(table: pl.DataFrame, labels: pl.Series) -> pl.DataFrame:
+    """The entries of Aᵀ, from edges between ids."""
+    _, sources, targets = number_vertices(table["row"], table["col"], labels)
+    return table.with_columns(row=pl.Series(targets), col=pl.Series(sources))
+
+
+def _without_zeros(table: pl.DataFrame) -> pl.DataFrame:
+    return table.filter(pl.col("value") != 0) if len(table) else table
+
+
+def _less_transpose(block: Block) -> pl.DataFrame:
+    """The entries of L − Lᵀ."""
+    below = block.matrix.select("offdiag").new()
+    return joined([table_of(block.matrix), swapped(table_of(unary.ainv(below).new()))])
+
+
+def _in_order(block: Block) -> pl.DataFrame:
+    """The entries, of which that in the later row is the later of two mirror images."""
+    return table_of(block.matrix).with_columns(place=pl.col("row") * 2)

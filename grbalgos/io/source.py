@@ -15,7 +15,7 @@ from grbalgos.progress import progress
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
-BLOCK_BYTES = 2**23
+BLOCK_BYTES = 2**25
 _MOST_LAYERS = 4
 
 

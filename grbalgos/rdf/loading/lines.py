@@ -1,6 +1,7 @@
 """N-Triples and N-Quads. Plain lines are read column-wise; the parser judges all the others."""
 
 import re
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from functools import lru_cache, partial
 
@@ -46,15 +47,27 @@ class LineReader:
         self._kinds = np.zeros(0, np.uint8)  # by code
 
     def read(self, syntax: RdfFormat, base: str, faults: Faults) -> None:
-        with closing(read_blocks(faults.path, allow_controls=True)) as blocks:
-            for block in blocks:
-                lines, terms = _split_block(block, syntax.supports_datasets)
-                codes = self._plain_rows(terms)
-                keys = _parse_lines(_odd_lines(lines, codes["row"]), syntax, base, faults)
-                if keys is not None:
-                    parsed = self._encoder.encode(keys.drop("row")).with_columns(keys["row"])
-                    codes = pl.concat([codes, parsed]).sort("row")
-                self._encoder.add(codes)
+        def add(lines: pl.DataFrame, terms: pl.DataFrame) -> None:
+            codes = self._plain_rows(terms)
+            keys = _parse_lines(_odd_lines(lines, codes["row"]), syntax, base, faults)
+            if keys is not None:
+                parsed = self._encoder.encode(keys.drop("row")).with_columns(keys["row"])
+                codes = pl.concat([codes, parsed]).sort("row")
+            self._encoder.add(codes)
+
+        # One thread encodes a block while this one reads and splits the next.
+        adding: list[Future[None]] = []
+        blocks = read_blocks(faults.path, allow_controls=True)
+        with closing(blocks), ThreadPoolExecutor(1) as worker:
+            try:
+                for block in blocks:
+                    split = _split_block(block, syntax.supports_datasets)
+                    while adding:
+                        adding.pop().result()
+                    adding.append(worker.submit(add, *split))
+            finally:  # a fault in an earlier block comes first
+                while adding:
+                    adding.pop().result()
         faults.tell("bad line{s}")
 
     def _plain_rows(self, terms: pl.DataFrame) -> pl.DataFrame:

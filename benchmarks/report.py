@@ -48,7 +48,7 @@ def warm_table(title: str, rows: dict[str, Row]) -> None:
 
     def ratios(row: Row) -> list[str]:
         gain = speed_up(row)
-        cells = ["" if gain is None else f"{number(gain)}x" + " (loss)" * (gain < 1)]
+        cells = ["" if gain is None else f"{number(gain)}x" + " (loss)" * (gain < 0.95)]
         share = number(row[OURS].warm / row["GAP"].warm) if "GAP" in row else ""
         return cells + [share] * ("GAP" in engines)
 

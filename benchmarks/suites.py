@@ -5,6 +5,7 @@ from statistics import geometric_mean
 
 from benchmarks import datasets, kernels, reading, report, sparql
 from benchmarks.measure import Row, Timing, use_threads
+from benchmarks.networkx_backend import networkx
 from benchmarks.report import OURS, number
 
 CORE_KERNELS = ["bfs", "pagerank", "triangles"]
@@ -102,4 +103,4 @@ def _lubm(options: Namespace, name: str, peers: list[str]) -> dict[str, Row]:
     return sparql.compare(data, queries, peers)
 
 
-SUITES = {suite.__name__: suite for suite in (graphs, files, rdf, growth, threads, small)}
+SUITES = {suite.__name__: suite for suite in (graphs, files, rdf, growth, threads, small, networkx)}

@@ -58,7 +58,7 @@ def build_matrix(
             outcome = "are summed" if rule == "sum" else "differ in weight, and the last stands"
             warn(
                 f"{counted(repeats, 'repeated entry', 'repeated entries')}: repeats {outcome}; "
-                'choose with duplicates="last", "sum", "min" or "max"'
+                'choose with duplicates="last", "sum", "min" or "max" (--duplicates)'
             )
     return matrix
 

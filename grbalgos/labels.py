@@ -36,7 +36,7 @@ class Labels:
 
     @classmethod
     def of_indices(cls, size: int) -> "Labels":
-        return cls(pl.int_range(size, eager=True))
+        return cls(pl.Series(np.arange(size)))  # NumPy raises MemoryError where Polars aborts
 
     def __len__(self) -> int:
         return len(self.series)

@@ -45,7 +45,7 @@ def _path_counts(graph: Adjacency, sources: NDArray[np.int64]) -> list[Matrix]:
         σ.append(frontier)
         seen(frontier.S) << frontier
         frontier = _product(frontier, graph.A, graph.AT, ~seen.S)
-    if seen.reduce_scalar("max").value == np.inf:
+    if seen.reduce_scalar("max").new().value == np.inf:
         raise OverflowError
     return σ
 

@@ -50,7 +50,7 @@ def upper(A: Matrix) -> Matrix:
 
 
 def total(C: Matrix) -> int:
-    return int(C.reduce_scalar(monoid.plus, allow_empty=False).value)
+    return int(C.reduce_scalar(monoid.plus, allow_empty=False).new().value)
 
 
 def with_zeros(C: Matrix, pattern: Matrix) -> Matrix:

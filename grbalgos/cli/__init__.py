@@ -35,8 +35,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (GraphError, OSError) as error:
         _say("error", error)
         return FAILED
-    except MemoryError:
-        _say("error", "out of memory")
+    except MemoryError as error:
+        _say("error", f"out of memory: {error}" if str(error) else "out of memory")
         return FAILED
     except KeyboardInterrupt:
         _say("error", "interrupted")

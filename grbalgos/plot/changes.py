@@ -9,11 +9,13 @@ import numpy as np
 from grbalgos.api.pagerank import PageRankResult
 from grbalgos.errors import InputError
 from grbalgos.plot.canvas import PALETTE, axes, describe, legend, say_empty, short, whole_ticks
+from grbalgos.process import entry_point
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+@entry_point
 def convergence(
     results: PageRankResult | Mapping[Any, PageRankResult], *, ax: "Axes | None" = None
 ) -> "Axes":

@@ -7,6 +7,7 @@ import numpy as np
 from grbalgos.api.bfs import BFSResult
 from grbalgos.errors import InputError
 from grbalgos.plot.canvas import BLUE, ORANGE, axes, describe, legend, say_empty, whole_ticks
+from grbalgos.process import entry_point
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 MOST_LEVELS = 200
 
 
+@entry_point
 def frontier(result: BFSResult, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the number of vertices on each level, coloured by whether it pushed or pulled.
 

@@ -20,6 +20,7 @@ from grbalgos.plot.colouring import (
     scale_colours,
 )
 from grbalgos.plot.layout import Points, layout
+from grbalgos.process import entry_point
 from grbalgos.results import EdgeValues
 
 if TYPE_CHECKING:
@@ -31,6 +32,7 @@ MOST_NAMES = 64
 INK = "#333333"
 
 
+@entry_point
 def graph(
     g: Any,
     values: Any = None,

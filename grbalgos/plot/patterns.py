@@ -12,6 +12,7 @@ from grbalgos.errors import InputError
 from grbalgos.graph import Graph
 from grbalgos.plot import canvas
 from grbalgos.plot.canvas import PLAIN, short
+from grbalgos.process import entry_point
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,6 +25,7 @@ CHUNK = 1 << 20
 SHADES = (("#B3D5E8", canvas.BLUE), ("#F8DDA3", canvas.ORANGE), ("#ABDFD1", canvas.PALETTE[2]))
 
 
+@entry_point
 def matrix(
     A: Any,
     *,
@@ -55,6 +57,7 @@ def matrix(
     return _draw(ax, M, names, title, SHADES[0])
 
 
+@entry_point
 def masked_product(
     A: Any,
     mask: Any,

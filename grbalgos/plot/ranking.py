@@ -11,12 +11,14 @@ from grbalgos.checks import whole_number
 from grbalgos.errors import InputError
 from grbalgos.plot import canvas
 from grbalgos.plot.canvas import short
+from grbalgos.process import entry_point
 from grbalgos.results import EdgeValues, VertexValues
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+@entry_point
 def top(values: Mapping[Any, Any], k: int = 10, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the `k` largest values, 40 at most, of a result or of any mapping to numbers.
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from grbalgos.display import printable
 from grbalgos.errors import InputError
 from grbalgos.plot import canvas
+from grbalgos.process import entry_point
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 LONGEST_FORMULA = 58
 
 
+@entry_point
 def chain(record: "Trace | str", *, ax: "Axes | None" = None) -> "Axes":
     """Draw the size of each step, from what `Program.run` or `Store.explain` returned.
 

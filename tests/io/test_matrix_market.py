@@ -195,7 +195,10 @@ def test_round_trip(save, data, dtype, suffix):
 def test_scipy_reads_what_is_written(tmp_path):
     A = Matrix.from_coo([0, 1, 1], [2, 0, 1], [0.1, 1e-300, -math.inf])
     write_matrix(tmp_path / "a.mtx.gz", A.T)
-    assert scipy.io.mmread(tmp_path / "a.mtx.gz").toarray().tolist() == A.to_dense(0).T.tolist()
+    assert (
+        scipy.io.mmread(tmp_path / "a.mtx.gz", spmatrix=False).toarray().tolist()
+        == A.to_dense(0).T.tolist()
+    )
 
 
 def test_what_cannot_be_written(tmp_path):
@@ -213,7 +216,7 @@ def test_real_files_agree_with_scipy(shared):
     paths = list((shared / "data").glob("*/*.mtx*"))
     assert paths
     for path in paths:
-        expected = scipy.io.mmread(path).todok()
+        expected = scipy.io.mmread(path, spmatrix=False).todok()
         assert entries(read_matrix(path, "error")) == dict(expected.items())
 
 

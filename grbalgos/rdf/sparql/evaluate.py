@@ -92,11 +92,11 @@ class Scope:
 def evaluate(pattern: Pattern, scope: Scope, limit: int | None = None) -> Table:
     """The solutions of `pattern`. With `limit`, any so many of them are enough."""
     if isinstance(pattern, algebra.Union):
-        branches = []
+        branches, rows = [], 0
         for number, branch in enumerate(pattern.patterns, start=1):
             with scope.run.log.under(f"UNION, branch {number}"):
                 branches.append(evaluate(branch, scope, limit))
-            scope.run.budget.check_rows(sum(branch.height for branch in branches))
+            scope.run.budget.check_rows(rows := rows + branches[-1].height)
         return scope.noted("union", tables.union(branches))
     if isinstance(pattern, algebra.InGraph):
         return _in_graph(pattern, scope, limit)
@@ -284,12 +284,14 @@ def _in_graph(pattern: algebra.InGraph, scope: Scope, limit: int | None) -> Tabl
         for other in rest if scope.seed is None else [*rest, scope.seed]:
             table = _join(table, other, scope)
         return table
-    names, parts = run.graphs.names, [pl.DataFrame()]
-    for graph in sorted(names.intersection(hints[name.name]) if name.name in hints else names):
+    names, parts, rows = run.graphs.names, [pl.DataFrame()], 0
+    for graph in sorted(
+        names.intersection(hints[name.name].unique()) if name.name in hints else names
+    ):
         with run.log.under(f"GRAPH {run.log.term(run.terms.stored.keys[graph])}"):
             table = evaluate(pattern.pattern, replace(scope, graph=run.graphs.stored.graph(graph)))
             parts.append(_join(table, pl.Series(name.name, [graph], ID).to_frame(), scope))
-        run.budget.check_rows(sum(map(len, parts)))
+        run.budget.check_rows(rows := rows + parts[-1].height)
     return scope.noted("union of the graphs", tables.union(parts))
 
 

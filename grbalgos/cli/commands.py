@@ -3,6 +3,7 @@
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import polars as pl
 
@@ -15,11 +16,13 @@ from grbalgos.io.source import read_text
 
 
 def triangles(arguments: Namespace) -> Report:
-    graph = _read_graph(arguments)
     if "per" not in arguments:
-        count = ga.triangle_count(graph, **given(arguments, "method"))
+        with _engine(arguments) as (engine, client):
+            graph = _read_graph(arguments, engine, **client)
+            count = engine.triangle_count(graph, **given(arguments, "method"))
         totals = {"vertices": graph.num_vertices, "edges": graph.num_edges, "triangles": count}
         return Report(pl.DataFrame([totals]), f"Triangles of {arguments.file}")
+    graph = _read_graph(arguments)
     if arguments.per == "vertex":
         frame = ga.triangles(graph).to_frame()
     else:
@@ -28,20 +31,22 @@ def triangles(arguments: Namespace) -> Report:
 
 
 def pagerank(arguments: Namespace) -> Report:
-    graph = _read_graph(arguments)
     options = given(arguments, "damping", "tol", "max_iter", "weighted", "method")
-    for name, items in given(arguments, "personalization", "dangling", "start").items():
-        options[name] = vertices.weights(graph, items)
-    ranks = ga.pagerank(graph, **options)
+    with _engine(arguments) as (engine, client):
+        graph = _read_graph(arguments, engine, **client)
+        for name, items in given(arguments, "personalization", "dangling", "start").items():
+            options[name] = vertices.weights(graph, items)
+        ranks = engine.pagerank(graph, **options)
     caption = f"PageRank of {arguments.file}, after iteration {ranks.iterations}"
     return Report(_highest_first(ranks.to_frame()), caption)
 
 
 def bfs(arguments: Namespace) -> Report:
-    graph = _read_graph(arguments)
-    sources = [vertices.label(graph, text) for text in arguments.sources]
     parents = "parents" in arguments or "path_to" in arguments
-    search = ga.bfs(graph, sources, parents, **given(arguments, "max_depth", "direction"))
+    with _engine(arguments) as (engine, client):
+        graph = _read_graph(arguments, engine, **client)
+        sources = [vertices.label(graph, text) for text in arguments.sources]
+        search = engine.bfs(graph, sources, parents, **given(arguments, "max_depth", "direction"))
     caption = f"Search of {arguments.file}: {_reached(search.levels, graph)}"
     if "steps" in arguments:
         steps = [(step.direction, step.frontier) for step in search.steps]
@@ -110,18 +115,32 @@ def _tree(
 
 
 def program(arguments: Namespace) -> Report:
-    with _blaming(arguments.program, arguments.matrix):
-        parsed = ga.rdf.Program.parse(read_text(arguments.program))
-        trace = parsed.run(ga.read_matrix(arguments.matrix, duplicates=arguments.duplicates))
-    if "result" in arguments:
-        ga.write_matrix(arguments.result, trace.result)
+    with _engine(arguments) as (engine, client):
+        with _blaming(arguments.program, arguments.matrix):
+            parsed = ga.rdf.Program.parse(read_text(arguments.program))
+            G = engine.read_matrix(arguments.matrix, duplicates=arguments.duplicates, **client)
+            trace = parsed.run(G)
+        if "result" in arguments:
+            ga.write_matrix(arguments.result, trace.result)
     header, rows = trace._table()
     caption = f"Trace of {arguments.program} on {arguments.matrix}"
     return Report(pl.DataFrame(rows, header, orient="row"), caption, len(rows))
 
 
-def _read_graph(arguments: Namespace) -> ga.Graph:
-    return ga.read_graph(arguments.file, **given(arguments, *READER_OPTIONS))
+def _read_graph(arguments: Namespace, engine: Any = ga, **client: Any) -> ga.Graph:
+    return engine.read_graph(arguments.file, **given(arguments, *READER_OPTIONS), **client)
+
+
+@contextmanager
+def _engine(arguments: Namespace) -> Iterator[tuple[Any, dict[str, Any]]]:
+    """The module that does the work, and the arguments that its readers need besides."""
+    if "scheduler" not in arguments:
+        yield ga, {}
+        return
+    from grbalgos.distributed.cluster import connect
+
+    with connect(arguments.scheduler) as client:
+        yield ga.distributed, {"client": client}
 
 
 def _highest_first(frame: pl.DataFrame) -> pl.DataFrame:

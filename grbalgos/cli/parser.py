@@ -4,8 +4,8 @@ An option that is not given is absent from the parsed arguments, so the library'
 """
 
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
-from contextlib import suppress
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
@@ -77,6 +77,7 @@ def _triangles(command: ArgumentParser) -> None:
         choices=("vertex", "edge", "oriented-edge"),
         help="list the count of each, in place of the total",
     )
+    _add_scheduler(either.add_argument)
 
 
 def _pagerank(command: ArgumentParser) -> None:
@@ -87,6 +88,7 @@ def _pagerank(command: ArgumentParser) -> None:
     add("--max-iter", type=_count, metavar="N", help="fail after N iterations (default 1000)")
     add("--weighted", action="store_true", help="follow edges in proportion to their weights")
     add("--method", choices=("auto", "power"), help="the solver")
+    _add_scheduler(add)
     group = command.add_argument_group(
         "distributions",
         "Each takes VERTEX or VERTEX=WEIGHT and may be repeated, or takes a FILE.json that "
@@ -106,6 +108,7 @@ def _bfs(command: ArgumentParser) -> None:
     add("sources", nargs="+", metavar="SOURCE", help="a vertex to start from")
     add("--max-depth", type=_count, metavar="N", help="stop after level N")
     add("--direction", choices=("auto", "push", "pull"), help="how each level is found")
+    _add_scheduler(add)
     either = _add_tree_options(command)
     either("--steps", action="store_true", help="list each step's direction and frontier size")
 
@@ -140,6 +143,7 @@ def _program(command: ArgumentParser) -> None:
     add("matrix", metavar="MATRIX", help="G, a Matrix Market file of predicate numbers")
     add("program", metavar="PROGRAM", help="a text file with one assignment a line")
     add("--result", metavar="FILE.mtx", help="write the last line's matrix")
+    _add_scheduler(add)
     add(
         "--duplicates",
         choices=("error", "last", "min", "max"),
@@ -179,6 +183,10 @@ def _query(command: ArgumentParser) -> None:
         help="read FILE into the named graph IRI",
     )
     add("--on-error", choices=("raise", "skip"), help="fail at a bad statement, or leave it out")
+
+
+def _add_scheduler(add: Callable[..., object]) -> None:
+    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
 
 
 def _add_graph(command: ArgumentParser) -> None:

@@ -30,6 +30,7 @@ def links_of(graph: ClusterAdjacency, weighted: bool) -> Links:
     AT, symmetric = graph.AT, graph.symmetric
     if not weighted:
         return Links(partial(_gather, AT, False), graph.out_degrees.astype(np.float64), symmetric)
+    AT = AT._apply(_in_double_precision)
     out_weights = dense(AT, _of_columns(AT, "plus"))
     if (out_weights > 1e30).any() or ((out_weights > 0) & (out_weights < 1e-30)).any():
         # Only the ratios within a row of A matter, so bring each row's largest weight to 1.
@@ -54,16 +55,21 @@ def _rows_of_product(block: Block, x: Dense, weighted: bool) -> Dense:
     return y.ss.unpack("full")["values"][block.rows.start : block.rows.stop].astype(x.dtype)
 
 
+def _in_double_precision(block: Block) -> Block:
+    """SuiteSparse 9.4.5 misreads an iso matrix that it must cast for a product added in place."""
+    return block if block.matrix.dtype == "FP64" else Block(block.matrix.dup("FP64"), block.rows)
+
+
 def _of_columns(AT: DistributedMatrix, operator: str) -> Any:
     return combined(AT, AT._map(_reduced_columns, operator=operator), operator)
 
 
 def _reduced_columns(block: Block, operator: str) -> Vector:
-    return block.matrix.reduce_columnwise(getattr(monoid, operator)["FP64"]).new()
+    return block.matrix.reduce_columnwise(getattr(monoid, operator)).new()
 
 
 def _divided(block: Block, largest: Vector) -> Block:
-    positive = block.matrix.select(">", 0).new("FP64")
+    positive = block.matrix.select(">", 0).new()
     return Block(semiring.any_truediv(positive @ largest.diag()).new(), block.rows)
 
 

@@ -144,6 +144,16 @@ def local_client(workers: int | None = None, cores: int = CPU_COUNT, **options: 
         )
 
 
+def connect(address: str) -> Any:
+    """A client of the scheduler at `address`."""
+    try:
+        # Checked first, since with no address Dask would start a cluster of its own.
+        Dask.comm.get_address_host_port(address)
+        return Dask.Client(address, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address!r}: {error}") from None
+
+
 def _default_client() -> Any:
     with suppress(ValueError):
         return Dask.default_client()

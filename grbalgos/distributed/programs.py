@@ -49,7 +49,8 @@ class ClusterOperations:
         try:
             if next(magnitudes) * next(magnitudes) * self.shape(A)[1] > LARGEST:
                 # As on one machine, the terms must fit without their signs too.
-                self._product(*(M._replace(matrix=M.matrix._apply(_abs)) for M in (A, B)), "times")
+                left, right = (M._replace(matrix=M.matrix._apply(_abs)) for M in (A, B))
+                self._product(left, right, "times")
             C = self._product(A, B, "times")
         except InputError:  # from a sum of terms
             raise OverflowError from None
@@ -106,7 +107,7 @@ class GatheringTrace(Trace):
         self._values = self._held = {name: trace[name] for name in trace}
 
     @property
-    def result(self) -> Matrix:  # type: ignore[override]
+    def result(self) -> Matrix:
         return self[self.steps[-1].name]
 
     def __getitem__(self, name: str) -> Matrix:

@@ -4,6 +4,7 @@ from argparse import Namespace
 from statistics import geometric_mean
 
 from benchmarks import datasets, kernels, reading, report, sparql
+from benchmarks.distributed import distributed
 from benchmarks.measure import Row, Timing, use_threads
 from benchmarks.networkx_backend import networkx
 from benchmarks.report import OURS, number
@@ -103,4 +104,7 @@ def _lubm(options: Namespace, name: str, peers: list[str]) -> dict[str, Row]:
     return sparql.compare(data, queries, peers)
 
 
-SUITES = {suite.__name__: suite for suite in (graphs, files, rdf, growth, threads, small, networkx)}
+SUITES = {
+    suite.__name__: suite
+    for suite in (graphs, files, rdf, growth, threads, small, networkx, distributed)
+}

@@ -16,7 +16,7 @@ from grbalgos.rdf.sparql.budget import Budget
 from grbalgos.rdf.sparql.chain import match
 from grbalgos.rdf.sparql.explain import Log, shown
 from grbalgos.rdf.sparql.graphs import QueryGraphs
-from grbalgos.rdf.sparql.mentions import is_repeatable, mentioned
+from grbalgos.rdf.sparql.mentions import is_repeatable, mentioned, parts_of
 from grbalgos.rdf.sparql.pattern_graph import Constraint, PatternReader
 from grbalgos.rdf.sparql.scope import in_scope
 from grbalgos.rdf.sparql.tables import Table
@@ -278,12 +278,13 @@ def _in_graph(pattern: algebra.InGraph, scope: Scope, limit: int | None) -> Tabl
             )
 
     hints = scope.hints if scope.seed is None else _hints(scope.hints, scope.seed)
-    if triples := _plain_triples(pattern.pattern):  # all graphs at once, as a fourth column
-        everywhere = Scope(run, run.graphs.all_named, hints=hints)
-        table, *rest = _match(triples, everywhere, None if scope.seed is not None else limit, name)
+    if group := _plain_group(pattern.pattern, name):  # all graphs at once, as a fourth column
+        triples, filters = group
+        enough = None if filters or scope.seed is not None else limit
+        table, *rest = _match(triples, Scope(run, run.graphs.all_named, hints=hints), enough, name)
         for other in rest if scope.seed is None else [*rest, scope.seed]:
             table = _join(table, other, scope)
-        return table
+        return _filter(table, filters, scope)
     names, parts, rows = run.graphs.names, [pl.DataFrame()], 0
     for graph in sorted(
         names.intersection(hints[name.name].unique()) if name.name in hints else names
@@ -295,10 +296,15 @@ def _in_graph(pattern: algebra.InGraph, scope: Scope, limit: int | None) -> Tabl
     return scope.noted("union of the graphs", tables.union(parts))
 
 
-def _plain_triples(pattern: Pattern) -> list[algebra.Triple]:
-    """The triples of a pattern that has nothing else, and no paths."""
+def _plain_group(
+    pattern: Pattern, graph: Variable
+) -> tuple[list[algebra.Triple], tuple[Expression, ...]] | None:
+    """The triples and filters of a group that has no more, and in which the graph plays no part."""
     match pattern:
-        case algebra.Group((algebra.Triples(triples),), ()) | algebra.Triples(triples):
-            if all(isinstance(triple.predicate, Variable | str) for triple in triples):
-                return list(triples)
-    return []
+        case algebra.Group((algebra.Triples(triples),), filters) if triples:
+            has_paths = not all(isinstance(each.predicate, Variable | str) for each in triples)
+            if not has_paths and not any(
+                part == graph or isinstance(part, algebra.Exists) for part in parts_of(filters)
+            ):
+                return list(triples), filters
+    return None

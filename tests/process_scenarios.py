@@ -103,12 +103,16 @@ def megabytes(field=1):
 def memory(scale="16", repeats="8"):
     import graphblas as gb
 
+    from grbalgos import process
+
     def held():
         found = [x for x in gc.get_objects() if type(x) in (gb.Matrix, gb.Vector)]
         return sum(x.ss.nbytes for x in found if x.gb_obj[0]) / 2**20
 
     g, store = inputs(int(scale), edge_factor=1)
     gc.freeze()  # only so that `held` has less to read
+    paced = process.WORK_PER_SWEEP, process.LEAST_WORK_SECONDS
+    process.WORK_PER_SWEEP = process.LEAST_WORK_SECONDS = 0  # so that no clock decides
     for name, call in calls(g, store).items():
         call(), call()
         before = held(), megabytes()
@@ -116,7 +120,8 @@ def memory(scale="16", repeats="8"):
             call()
         growth = held() - before[0], megabytes() - before[1]
         print(name, *(f"{each:.1f}" for each in growth))
-        assert growth[0] < 16, name
+        assert growth[0] < 4, name
+    process.WORK_PER_SWEEP, process.LEAST_WORK_SECONDS = paced
     sparse = ga.Graph.from_edges([0], [1], vertices=range(2**17))
     kept, before = ga.bfs(sparse, 0).levels.vector.ss, megabytes()
     for _ in range(1000):

@@ -1,6 +1,7 @@
 """The command, as a user runs it."""
 
 import csv
+import inspect
 import json
 import os
 import subprocess
@@ -14,6 +15,7 @@ from graphblas.exceptions import OutOfMemory
 
 import grbalgos as ga
 from grbalgos.cli import main
+from grbalgos.cli.parser import READER_OPTIONS
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 UNIVERSITY, QUERY7 = EXAMPLES / "university.mtx", EXAMPLES / "query7.txt"
@@ -231,3 +233,9 @@ def test_the_other_kernels(run, line, expected):
     write("kite.txt", "a b 1\nb c 2\na c 9\nc d 1\nx y 1\n")
     run(line, "--output", "out.csv")
     assert Path("out.csv").read_text().split()[1:] == expected.split()
+
+
+def test_every_reader_option_has_a_flag(rows):
+    assert list(inspect.signature(ga.read_graph).parameters)[1:] == list(READER_OPTIONS)
+    Path("rivers.csv").write_bytes("Дон,Нева\n".encode("cp1251"))
+    assert rows("cores rivers.csv --encoding cp1251") == [("Дон", 1), ("Нева", 1)]

@@ -15,7 +15,7 @@ import numpy as np
 from graphblas import Scalar, Vector, binary, semiring
 from numpy.typing import NDArray
 
-from grbalgos.algorithms.adjacency import index_type
+from grbalgos.algorithms.adjacency import Adjacency, index_type
 from grbalgos.progress import progress
 
 
@@ -26,7 +26,9 @@ class Step(NamedTuple):
     frontier: int
 
 
-def products(graph: Any, q: Vector, levels: Vector, with_parents: bool) -> Callable[[str], Any]:
+def products(
+    graph: Adjacency, q: Vector, levels: Vector, with_parents: bool
+) -> Callable[[str], Any]:
     """A function from a direction to the product that reaches the next level."""
     push, pull = level_semirings(with_parents, q.dtype)
     pushed = q.vxm(graph.A, push)

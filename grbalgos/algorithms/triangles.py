@@ -84,6 +84,7 @@ def per_vertex(graph: Adjacency) -> Vector:
     """The row sums of C<A> = A +.* L, zeros included."""
     L, rank = _oriented(graph)
     C = _from_last_vertex(L, rank is not None)
+    # A triangle is twice in its last vertex's row, and once in the column of each other vertex.
     sums = C.reduce_rowwise().new().to_dense(0) // 2 + C.reduce_columnwise().new().to_dense(0)
     return Vector.from_dense(sums if rank is None else sums[rank], dtype="INT64")
 

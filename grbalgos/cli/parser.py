@@ -17,7 +17,16 @@ from grbalgos._limits import Limits
 TABLE_SUFFIXES = (".csv", ".json", ".parquet")
 QUERY_SUFFIXES = (*TABLE_SUFFIXES, ".tsv", ".srj", ".srx", ".xml", ".nt")
 LOAD_OPTIONS = ("format", "base", "named", "on_error")
-READER_OPTIONS = ("directed", "format", "source", "target", "weight", "header", "duplicates")
+READER_OPTIONS = (
+    "directed",
+    "format",
+    "source",
+    "target",
+    "weight",
+    "header",
+    "duplicates",
+    "encoding",
+)
 _DUPLICATES = ("last", "sum", "min", "max")
 _LIMIT_NAMES = [field.name for field in fields(Limits)]
 
@@ -203,6 +212,7 @@ def _add_graph(command: ArgumentParser) -> None:
     add("--no-weight", dest="weight", action="store_false", help="read no column as weights")
     add("--header", action=BooleanOptionalAction, help="whether the first row names the columns")
     add("--duplicates", choices=_DUPLICATES, help="the weight of an edge that is repeated")
+    add("--encoding", metavar="NAME", help="an edge list's code page, such as cp1251")
 
 
 def _add_common(command: ArgumentParser, suffixes: tuple[str, ...]) -> None:

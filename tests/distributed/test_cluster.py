@@ -178,6 +178,10 @@ def test_the_command_names_an_address_that_is_none(ring, capsys):
 
 
 def test_without_dask_the_error_says_what_to_install():
-    code = "import sys; sys.modules['distributed'] = None; import grbalgos.distributed"
+    code = (
+        "import sys; sys.modules['distributed'] = None; from grbalgos import *; "
+        "print(Graph.__name__); distributed.read_graph('edges.txt')"
+    )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.stdout == "Graph\n"
     assert 'pip install "grbalgos[distributed]"' in done.stderr

@@ -1,5 +1,6 @@
 """The notebooks run, and their committed copies read well without being run."""
 
+import asyncio
 import sys
 from pathlib import Path
 
@@ -60,5 +61,5 @@ def test_runs(name, monkeypatch, tmp_path):
     notebook = read(name)
     committed = pictures(notebook)
     client = NotebookClient(notebook, km=manager, timeout=60)
-    client.execute(cwd=FOLDER, cleanup_kc=True)
+    asyncio.run(client.async_execute(cwd=FOLDER, cleanup_kc=True))  # `execute` leaves a loop open
     assert pictures(notebook) == committed

@@ -17,7 +17,7 @@ from grbalgos.algorithms.adjacency import Adjacency
 from grbalgos.progress import progress
 
 BATCH_SLOTS = 2**22  # sources in a batch, times vertices
-WIDE = 10  # a level is wide if it holds 1/10 of the slots
+PUSH_COST, SLOT_COST = 20, 30  # of a pushed entry and of a dense slot, where a pulled entry costs 1
 
 
 def dependencies(graph: Adjacency, sources: NDArray[np.int64]) -> NDArray[np.float64]:
@@ -52,7 +52,8 @@ def _path_counts(graph: Adjacency, sources: NDArray[np.int64]) -> list[Matrix]:
 
 def _product(F: Matrix, A: Matrix, AT: Matrix, mask: Any) -> Matrix:
     """C<mask> = F +.first A. For a wide level, one pass over Aᵀ serves every source at once."""
-    if F.nvals * WIDE < F.nrows * F.ncols:
+    degree = A.nvals / A.nrows
+    if F.nvals * degree * PUSH_COST <= F.nrows * F.ncols * (degree + SLOT_COST):
         return semiring.plus_first["FP64"](F @ A).new(mask=mask)
     X = Matrix.from_dense(np.ascontiguousarray(F.to_dense(0).T))
     Y = Matrix.from_dense(np.zeros(X.shape))

@@ -12,11 +12,11 @@ from tests import oracles
 from tests.strategies import graphs
 
 
-@given(graphs(), st.sampled_from([1, 40, 2**22]), st.sampled_from([0, 10, 10**9]), st.data())
-def test_betweenness_matches_the_oracle_in_batches_of_any_size(drawn, slots, wide, data):
+@given(graphs(), st.sampled_from([1, 40, 2**22]), st.sampled_from([0, 200, 10**9]), st.data())
+def test_betweenness_matches_the_oracle_in_batches_of_any_size(drawn, slots, cost, data):
     vertices = st.lists(st.integers(0, drawn.size - 1), max_size=5) if drawn.size else st.none()
     sources = data.draw(st.none() | vertices)
-    with mock.patch.multiple(algebra, BATCH_SLOTS=slots, WIDE=wide):
+    with mock.patch.multiple(algebra, BATCH_SLOTS=slots, PUSH_COST=cost):
         found = ga.betweenness(drawn.graph(), sources, normalized=False)
     expected = oracles.betweenness(drawn.edges, range(drawn.size) if sources is None else sources)
     assert found.to_numpy() == pytest.approx(expected if drawn.directed else expected / 2)

@@ -1,6 +1,8 @@
 """Dask itself: real workers, one of them killed, their memory, and the command."""
 
 import gc
+import os
+import signal
 import subprocess
 import sys
 import time
@@ -39,7 +41,7 @@ def kill_a_holder(client):
     address = max(entries := client.run(held), key=entries.get)
     assert entries[address]
     nanny = next(w for w in client.cluster.workers.values() if w.worker_address == address)
-    nanny.process.process.kill()
+    os.kill(nanny.pid, signal.SIGKILL)
     eventually(lambda: address not in client.nthreads())
 
 

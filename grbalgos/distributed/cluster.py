@@ -33,6 +33,7 @@ Future = Any  # Dask's
 Dask: Any = distributed  # which is only partly typed
 
 MESSAGE_BYTES = 2**23  # Dask warns of a task that carries more than 10 MB
+STALL_SECONDS = 2
 
 sizeof.register(pl.DataFrame, pl.DataFrame.estimated_size)  # type: ignore[no-untyped-call]
 _starting, _recording = Lock(), Lock()
@@ -83,12 +84,19 @@ class Cluster:
 
     def wait(self, futures: Sequence[Future]) -> list[Future]:
         """The futures, once done. Of several errors in one file, the first line's is raised."""
-        errors = (f.exception() for f in futures if f.status != "finished")
+        errors = (self._error_of(f) for f in futures if f.status != "finished")
         if failures := [error for error in errors if error is not None]:
             path = getattr(failures[0], "path", None)
             alike = [error for error in failures if getattr(error, "path", None) == path]
             raise min(alike, key=lambda error: getattr(error, "line", None) or 0)
         return list(futures)
+
+    def _error_of(self, future: Future) -> BaseException | None:
+        while True:
+            try:
+                return future.exception(timeout=STALL_SECONDS)
+            except TimeoutError:
+                self.client.run_on_scheduler(_wake_placed_tasks)
 
     def reduce(self, combine: Callable[[Any, Any], Any], futures: Sequence[Future]) -> Future:
         """Combine in pairs, so that no task holds more than two."""
@@ -182,6 +190,13 @@ def _run(function: Callable[..., Any], *arguments: Any) -> Any:
             return function(*arguments)
     finally:
         gc.collect(1)  # matrices are in reference cycles
+
+
+def _wake_placed_tasks(dask_scheduler: Any) -> None:
+    """Dask never retries a task that wished for a lost worker, if for a moment it had none left."""
+    if dask_scheduler.running:
+        stalled = [task.key for task in dask_scheduler.unrunnable if task.loose_restrictions]
+        dask_scheduler.transitions(dict.fromkeys(stalled, "processing"), "wake-placed-tasks")
 
 
 def _item(items: Sequence[Any], index: int) -> Any:

@@ -19,7 +19,7 @@ class Done:
             self.error = pickle.loads(pickle.dumps(error))
         self.status = "error" if self.error else "finished"
 
-    def exception(self):
+    def exception(self, timeout):
         return self.error
 
 

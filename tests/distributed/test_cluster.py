@@ -95,6 +95,13 @@ def test_query_7_gives_one_machines_trace_with_a_worker_killed(processes, shared
     assert all(trace[name].isequal(expected[name], check_dtype=True) for name in expected)
 
 
+def test_the_only_worker_may_be_killed(ring):
+    with cluster.local_client(1) as client:
+        g = distributed.read_graph(ring, client)
+        kill_a_holder(client)
+        assert distributed.triangle_count(g) == 60
+
+
 def test_a_local_cluster_listens_on_the_loopback_only(processes):
     family = [psutil.Process(), *psutil.Process().children(recursive=True)]
     sockets = [each for process in family for each in process.net_connections()]

@@ -22,6 +22,7 @@ R = TypeVar("R")
 
 WORK_PER_SWEEP = 100  # work this many times as long as it took to look for unused matrices
 LEAST_WORK_SECONDS = 0.002
+CALLS_PER_SWEEP = 16  # at most, however quick they are
 
 
 def entry_point(function: Callable[P, R]) -> Callable[P, R]:
@@ -68,11 +69,15 @@ class _Watch:
     def __init__(self) -> None:
         self.sweep_at = self._stopped_at = monotonic()
         self.interrupted = False
+        self._calls = 0
         self._callers_hook = sys.unraisablehook
         self._hook = self._keep_interrupt
 
     def start(self) -> None:
         self.sweep_at += monotonic() - self._stopped_at  # the caller's own time does not count
+        self._calls += 1
+        if self._calls % CALLS_PER_SWEEP == 0:
+            self.sweep_at = 0
         gc.callbacks.append(note_young)
         if (hook := sys.unraisablehook) is not self._hook:
             self._callers_hook, sys.unraisablehook = hook, self._hook

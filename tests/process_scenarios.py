@@ -126,7 +126,8 @@ def memory(scale="16", repeats="8"):
     kept, before = ga.bfs(sparse, 0).levels.vector.ss, megabytes()
     for _ in range(1000):
         ga.bfs(sparse, 0)
-    assert megabytes() - before < 30
+    print(grown := megabytes() - before)
+    assert grown < 30
     assert list(kept.iteritems()) == [(0, 0), (1, 1)]
 
 

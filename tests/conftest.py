@@ -14,6 +14,11 @@ def pytest_configure(config):
     settings.load_profile(config.getoption("--hypothesis-profile") or "quick")
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Archives hold the time, and parallel workers must name each test alike."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The `shared` folder beside the checkout, which holds public data sets and the W3C suites."""

@@ -1,5 +1,7 @@
 """Graph algorithms and RDF queries as GraphBLAS expressions.
 
+Examples
+--------
 >>> import grbalgos as ga
 >>> g = ga.Graph.from_edges(["a", "b", "c", "c"], ["b", "c", "a", "d"])
 >>> ga.triangle_count(g)

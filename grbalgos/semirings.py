@@ -1,15 +1,15 @@
 """The iseq/LOR semiring and four classic ones, as plain python-graphblas semirings.
 
-==============  ========  =========================================  =====================
-name            addition  multiplication                             values
-==============  ========  =========================================  =====================
-``iseq_lor``    or        1 where both are non-zero and equal        any real type
-``arithmetic``  ``+``     ``*``                                      numbers
-``max_plus``    max       ``+``                                      numbers
-``gf2``         xor       and                                        Booleans, or 0 and 1
-``power_set``   union     intersection                               sets as UINT64 bits
-==============  ========  =========================================  =====================
+| Name         | Addition | Multiplication                      | Values               |
+|--------------|----------|-------------------------------------|----------------------|
+| `iseq_lor`   | or       | 1 where both are non-zero and equal | any real type        |
+| `arithmetic` | `+`      | `*`                                 | numbers              |
+| `max_plus`   | max      | `+`                                 | numbers              |
+| `gf2`        | xor      | and                                 | Booleans, or 0 and 1 |
+| `power_set`  | union    | intersection                        | sets as UINT64 bits  |
 
+Examples
+--------
 >>> from graphblas import Matrix
 >>> A = Matrix.from_dense([[1, 2], [3, 4]])
 >>> A.mxm(A, max_plus).new().to_dense().tolist()

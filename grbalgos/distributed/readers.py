@@ -57,7 +57,7 @@ def read_graph(
         are, since a block that is lost is read again.
     client : distributed.Client, optional
         The default is Dask's current client, or else a local cluster that lasts until Python exits.
-    directed, format, source, target, weight, header, duplicates, encoding, separator
+    directed, format, source, target, weight, header, duplicates, encoding, separator : any
         As in `grbalgos.read_graph`.
     blocks : int, optional
         The number of blocks of rows. The default is one a worker.

@@ -1,5 +1,7 @@
 """RDF stores, whose SPARQL queries and matrix programs run as chains of matrix products.
 
+Examples
+--------
 >>> from grbalgos import rdf
 >>> store = rdf.load("examples/university.ttl")
 >>> store.query("ASK { ?student <http://example.org/advisor> ?professor }")

@@ -1,21 +1,25 @@
 site_name: grbalgos
 site_description: Graph algorithms and RDF queries as GraphBLAS expressions
 strict: true
-theme: readthedocs
+theme:
+  name: readthedocs
+  highlightjs: false # it would come from another host; Pygments highlights in the build
+extra_css: [style.css]
 validation:
   omitted_files: warn
   anchors: warn
 nav:
-  - index.md
-  - Graphs:
+  - Start: # the notebooks follow these
+      - Overview: index.md
       - walkthrough.md
+  - Graphs:
       - graphs.md
-      - files.md
-      - matrix-files.md
-      - graph-files.md
       - algorithms.md
       - semirings.md
       - plots.md
+      - files.md
+      - matrix-files.md
+      - graph-files.md
       - networkx.md
   - RDF:
       - rdf.md
@@ -23,19 +27,35 @@ nav:
       - sparql.md
       - sparql-functions.md
       - programs.md
-      - store-format.md
-  - Running it:
-      - command.md
-      - distributed.md
+  - Scale:
       - performance.md
-      - limits.md
       - process.md
+      - limits.md
+      - distributed.md
   - Reference:
+      - command.md
+      - api.md
+      - store-format.md
       - architecture.md
       - testing.md
-      - api.md
-hooks: [docs/public_names.py]
-exclude_docs: "*.py"
+hooks:
+  - docs/notebook_pages.py
+  - docs/formulas.py
+  - docs/public_names.py
+  - docs/site_checks.py
+exclude_docs: |
+  *.py
+  __pycache__/
+watch: [notebooks]
+markdown_extensions:
+  - pymdownx.arithmatex:
+      generic: true
+      inline_syntax: [dollar]
+      block_syntax: [dollar]
+      tex_inline_wrap: ["", ""]
+      tex_block_wrap: ["", ""]
+  - pymdownx.highlight: {noclasses: true, pygments_lang_class: true}
+  - pymdownx.superfences
 plugins:
   - search
   - mkdocstrings:
@@ -45,6 +65,8 @@ plugins:
             docstring_style: numpy
             docstring_options: {warn_missing_types: false}
             show_source: false
+            show_bases: false
             show_root_heading: true
+            group_by_category: false
             members_order: source
             filters: ["!^_"]

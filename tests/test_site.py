@@ -1,0 +1,75 @@
+"""The site's own configuration and hooks, on a manual of one page and one notebook."""
+
+import logging
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+from mkdocs.commands.build import build
+from mkdocs.config import load_config
+from mkdocs.exceptions import Abort
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+
+ROOT = Path(__file__).parents[1]
+HOOKS = [str(ROOT / f"docs/{name}.py") for name in ("notebook_pages", "formulas", "site_checks")]
+
+
+def picture(**metadata):
+    return new_output("display_data", {"image/png": "AAAA"}, metadata={"image/png": metadata})
+
+
+@pytest.fixture
+def page_of(tmp_path, caplog):
+    def page_of(*cells, **settings):
+        for folder in ("docs", "notebooks"):
+            (tmp_path / folder).mkdir()
+        (tmp_path / "docs/index.md").write_text("# Home\n\n[On](../notebooks/9-new.ipynb#new)")
+        notebook = new_notebook(cells=[new_markdown_cell("# New"), *cells])
+        nbformat.write(notebook, tmp_path / "notebooks/9-new.ipynb")
+        small = {"nav": [{"Start": ["index.md"]}], "hooks": HOOKS, "plugins": []}
+        folders = {"docs_dir": str(tmp_path / "docs"), "site_dir": str(tmp_path / "site")}
+        with caplog.at_level(logging.WARNING):
+            build(load_config(str(ROOT / "mkdocs.yml"), **small | folders | settings))
+        return (tmp_path / "site/notebooks/9-new/index.html").read_text(encoding="utf-8")
+
+    return page_of
+
+
+def test_a_notebook_is_a_page_with_formulas_links_and_outputs(page_of):
+    html = page_of(
+        new_markdown_cell("$a_i < b_i$ [up](../docs/index.md#home) [me](9-new.ipynb)\n\n$$A^3$$"),
+        new_code_cell(outputs=[picture(alt="own")], metadata={"alt": "unused"}),
+        new_code_cell(outputs=[picture()], metadata={"alt": 'a "b" <c>'}),
+        new_code_cell(outputs=[picture(), picture()], metadata={"alt": ["one", "two"]}),
+        new_code_cell(outputs=[new_output("stream", text="```\n<b>$x$</b>\n")]),
+        new_code_cell(outputs=[new_output("display_data", {"text/html": "<p>*$y$*</p>"})]),
+    )
+    assert re.findall('<math [^>]*display="(.*?)"', html) == ["inline", "block"]
+    assert '<a href="../../#home">up</a> <a href="./">me</a>' in html
+    assert re.findall('<img alt="(.*?)"', html) == [
+        "own",
+        "a &quot;b&quot; &lt;c&gt;",
+        "one",
+        "two",
+    ]
+    assert "&lt;b&gt;$x$&lt;/b&gt;" in html
+    assert "<p>*$y$*</p>" in html
+
+
+@pytest.mark.parametrize(
+    ("cell", "settings", "fault"),
+    [
+        (new_code_cell(outputs=[picture()]), {}, "no alt text"),
+        (new_markdown_cell("So:\n$$ x $$\nand on"), {}, "left raw"),
+        (new_markdown_cell(r"$\nosuchsign$"), {}, "left raw"),
+        (new_markdown_cell("$x$"), {"hooks": HOOKS[::2]}, "left raw"),
+        (new_markdown_cell(">>> 1 + 1\n2"), {}, "collapsed"),
+        (new_markdown_cell(""), {"theme": "readthedocs"}, "another host"),
+        (new_markdown_cell(""), {"hooks": HOOKS[1:]}, "9-new.ipynb is missing"),
+    ],
+)
+def test_a_fault_fails_the_build(page_of, caplog, cell, settings, fault):
+    with pytest.raises(Abort):
+        page_of(cell, **settings)
+    assert fault in caplog.text

@@ -42,6 +42,7 @@ hooks:
   - docs/notebook_pages.py
   - docs/formulas.py
   - docs/public_names.py
+  - docs/table_bars.py
   - docs/site_checks.py
 exclude_docs: |
   *.py

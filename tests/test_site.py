@@ -12,7 +12,11 @@ from mkdocs.exceptions import Abort
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 ROOT = Path(__file__).parents[1]
-HOOKS = [str(ROOT / f"docs/{name}.py") for name in ("notebook_pages", "formulas", "site_checks")]
+HOOKS = ("notebook_pages", "formulas", "table_bars", "site_checks")
+
+
+def hooks(but=None):
+    return {"hooks": [str(ROOT / f"docs/{name}.py") for name in HOOKS if name != but]}
 
 
 def picture(**metadata):
@@ -27,7 +31,7 @@ def page_of(tmp_path, caplog):
         (tmp_path / "docs/index.md").write_text("# Home\n\n[On](../notebooks/9-new.ipynb#new)")
         notebook = new_notebook(cells=[new_markdown_cell("# New"), *cells])
         nbformat.write(notebook, tmp_path / "notebooks/9-new.ipynb")
-        small = {"nav": [{"Start": ["index.md"]}], "hooks": HOOKS, "plugins": []}
+        small = {"nav": [{"Start": ["index.md"]}], "plugins": [], **hooks()}
         folders = {"docs_dir": str(tmp_path / "docs"), "site_dir": str(tmp_path / "site")}
         with caplog.at_level(logging.WARNING):
             build(load_config(str(ROOT / "mkdocs.yml"), **small | folders | settings))
@@ -57,16 +61,21 @@ def test_a_notebook_is_a_page_with_formulas_links_and_outputs(page_of):
     assert "<p>*$y$*</p>" in html
 
 
+def test_a_bar_in_a_table_shows_without_its_backslash(page_of):
+    html = page_of(new_markdown_cell("| Path |\n|---|\n| `p\\|q` |"))
+    assert "<td><code>p|q</code></td>" in html
+
+
 @pytest.mark.parametrize(
     ("cell", "settings", "fault"),
     [
         (new_code_cell(outputs=[picture()]), {}, "no alt text"),
         (new_markdown_cell("So:\n$$ x $$\nand on"), {}, "left raw"),
         (new_markdown_cell(r"$\nosuchsign$"), {}, "left raw"),
-        (new_markdown_cell("$x$"), {"hooks": HOOKS[::2]}, "left raw"),
+        (new_markdown_cell("$x$"), hooks(but="formulas"), "left raw"),
         (new_markdown_cell(">>> 1 + 1\n2"), {}, "collapsed"),
         (new_markdown_cell(""), {"theme": "readthedocs"}, "another host"),
-        (new_markdown_cell(""), {"hooks": HOOKS[1:]}, "9-new.ipynb is missing"),
+        (new_markdown_cell(""), hooks(but="notebook_pages"), "9-new.ipynb is missing"),
     ],
 )
 def test_a_fault_fails_the_build(page_of, caplog, cell, settings, fault):

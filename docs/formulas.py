@@ -7,7 +7,11 @@ from latex2mathml.converter import convert
 
 
 def on_page_content(html: str, **_: object) -> str:
-    def typeset(match: re.Match[str]) -> str:
-        return convert(unescape(match[2]), display="block" if match[1] == "div" else "inline")
+    return re.sub(r'<(div|span) class="arithmatex">(.*?)</\1>', _typeset, html, flags=re.DOTALL)
 
-    return re.sub(r'<(div|span) class="arithmatex">(.*?)</\1>', typeset, html, flags=re.DOTALL)
+
+def _typeset(marked: re.Match[str]) -> str:
+    math = convert(unescape(marked[2]), display="block" if marked[1] == "div" else "inline")
+    # TeX puts no space round a sign in braces or a dot, so `{+}.{*}` is one operator.
+    math = re.sub(r"<mrow><mo>([^<]*)</mo></mrow>|<mo>(&#x0002E;)</mo>", r"<mi>\1\2</mi>", math)
+    return math.replace("&#x029F5;", "&#x02216;")  # the set minus that more fonts have

@@ -61,6 +61,11 @@ def test_a_notebook_is_a_page_with_formulas_links_and_outputs(page_of):
     assert "<p>*$y$*</p>" in html
 
 
+def test_a_semiring_is_typeset_as_one_operator(page_of):
+    html = page_of(new_markdown_cell("$A {+}.{*} B$"))
+    assert "<mi>A</mi><mi>&#x0002B;</mi><mi>&#x0002E;</mi><mi>&#x0002A;</mi><mi>B</mi>" in html
+
+
 def test_a_bar_in_a_table_shows_without_its_backslash(page_of):
     html = page_of(new_markdown_cell("| Path |\n|---|\n| `p\\|q` |"))
     assert "<td><code>p|q</code></td>" in html

@@ -24,19 +24,26 @@ from time import monotonic
 
 ROOT = Path(__file__).parents[1]
 SPARQL = "tests/rdf/test_sparql*.py"
-ALGORITHMS = {  # the tests of a source, where its first word does not name them
+EVALUATION = "counts demand evaluate graphs modifiers streams tables witnesses"
+ALGORITHMS = {  # the tests of a source, where its own name does not name them
     "adjacency": "*",
     "bfs": "bfs elimination",
     "cores": "cohesion",
     "dense": "*",
     "forms": "elimination",
     "hubs": "triangles",
+    "lanczos": "spectral",
+    "many_searches": "closeness",
+    "moves": "communities",
     "orientation": "triangles cohesion",
+    "pagerank_solver": "pagerank",
+    "partitions": "communities spanning_forest strong_components",
     "relaxing": "shortest_paths elimination",
     "shortest_paths": "shortest_paths elimination",
     "truss": "cohesion",
 }
 TESTS = {
+    "grbalgos/algorithms/degrees.py": "tests/test_graph_operations.py",
     "grbalgos/algorithms/*.py": None,
     "grbalgos/semirings.py": "tests/test_semirings.py",
     "grbalgos/rdf/program/*.py": "tests/rdf/test_program*.py",
@@ -44,7 +51,7 @@ TESTS = {
     "grbalgos/rdf/relations.py": SPARQL,
     "grbalgos/rdf/sparql/matching/*.py": SPARQL,
     "grbalgos/rdf/sparql/planning/*.py": SPARQL,
-    **{f"grbalgos/rdf/sparql/{name}.py": SPARQL for name in ("counts", "demand", "evaluate")},
+    **{f"grbalgos/rdf/sparql/{name}.py": SPARQL for name in EVALUATION.split()},
 }
 
 
@@ -52,10 +59,7 @@ def patterns_of_tests(name):
     if pattern := next(tests for sources, tests in TESTS.items() if fnmatch(name, sources)):
         return [pattern]
     stem = Path(name).stem
-    return [
-        f"tests/algorithms/test_{each}.py"
-        for each in ALGORITHMS.get(stem, stem.split("_")[0]).split()
-    ]
+    return [f"tests/algorithms/test_{each}.py" for each in ALGORITHMS.get(stem, stem).split()]
 
 
 def pairs(text):
@@ -156,6 +160,9 @@ def main():
     parser.add_argument("--pytest", default="", metavar="ARGUMENTS")
     options = parser.parse_args()
     possible = [change for name in options.files for change in changes(name)]
+    for name in {name for name, *_ in possible}:
+        if not all(any(ROOT.glob(each)) for each in patterns_of_tests(name)):
+            raise SystemExit(f"no tests are listed for {name}: add it to ALGORITHMS")
     chosen = random.Random(options.seed).sample(possible, min(options.count, len(possible)))
 
     @cache

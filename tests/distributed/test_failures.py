@@ -46,8 +46,11 @@ def once_a_task_waits(client, action):
         acted.result()
 
 
+@pytest.fixture
 def press_ctrl_c():
-    signal.pthread_kill(main_thread().ident, signal.SIGINT)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    yield lambda: signal.pthread_kill(main_thread().ident, signal.SIGINT)
+    signal.signal(signal.SIGINT, before)
 
 
 def test_a_cluster_may_adapt_from_no_workers(client, ring):
@@ -147,7 +150,7 @@ def test_a_cluster_is_no_client(client, ring):
         distributed.read_graph(ring, client.cluster)
 
 
-def test_one_ctrl_c_ends_a_wait_for_workers(client, ring):
+def test_one_ctrl_c_ends_a_wait_for_workers(client, ring, press_ctrl_c):
     g = distributed.read_graph(ring, client)
     lose_all_workers(client)
     with once_a_task_waits(client, press_ctrl_c), pytest.raises(KeyboardInterrupt):
@@ -156,7 +159,7 @@ def test_one_ctrl_c_ends_a_wait_for_workers(client, ring):
     assert len(distributed.bfs(g, 0, max_depth=1).levels) == 3
 
 
-def test_one_ctrl_c_ends_a_wait_for_a_task(client):
+def test_one_ctrl_c_ends_a_wait_for_a_task(client, press_ctrl_c):
     release, outlasted = Event(client=client), Event(client=client)
 
     def endless(_):

@@ -13,6 +13,7 @@ Ids = NDArray[np.uint32]
 Array = NDArray[Any]
 
 ANY_PAIR = semiring.any_pair[bool]
+HASH_COST = 4  # an entry through a hash table takes as long as clearing so many slots
 _TRUE = np.ones(1, bool)
 
 
@@ -55,6 +56,12 @@ class TermSet:
 
     def __and__(self, other: "TermSet") -> "TermSet":
         return TermSet(self.vector.ewise_mult(other.vector, binary.pair[bool]).new())
+
+    def __or__(self, other: "TermSet") -> "TermSet":
+        return TermSet(self.vector.ewise_add(other.vector, binary.pair[bool]).new())
+
+    def __sub__(self, other: "TermSet") -> "TermSet":
+        return TermSet(self.ids[~other.holds(self.ids)], self.size)
 
     def holds(self, ids: Ids) -> NDArray[np.bool_]:
         """Whether each of `ids` is a member."""
@@ -132,6 +139,16 @@ class Relation:
         if c.count == 1:
             return TermSet(self.matrix[int(c.ids[0]), :].new(bool))
         return TermSet(c.vector.vxm(self.matrix, ANY_PAIR).new())
+
+    def ways_after(self, w: Vector) -> Vector:
+        """w +.× M, in INT64."""
+        over = semiring.plus_times if self.has_counts else semiring.plus_first
+        # Gustavson's method takes a slot for every term, which few products repay.
+        method = "hash" if self.pairs * HASH_COST < w.size else "default"
+        return w.vxm(self.matrix, over["INT64"]).new(axb_method=method)
+
+    def diagonal(self) -> "Relation":
+        return Relation(self.matrix.select("diag").new())
 
 
 class _Transposed(Relation):

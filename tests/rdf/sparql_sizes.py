@@ -6,7 +6,7 @@ from unittest import mock
 from hypothesis import strategies as st
 
 from grbalgos.rdf.sparql import budget, computing, demand, witnesses
-from grbalgos.rdf.sparql.matching import closure, listing
+from grbalgos.rdf.sparql.matching import closure, factors, listing
 from tests.rdf.sparql_strategies import pick
 
 _CHOICES = {
@@ -16,6 +16,7 @@ _CHOICES = {
     (witnesses, "WITNESSES"): (1,),
     (listing, "WIDE"): (1,),
     (closure, "SHALLOW_LEVELS"): (0, 1),
+    (factors, "GAIN"): (0, 0),
     (computing, "SORT_COST"): (1,),
 }
 

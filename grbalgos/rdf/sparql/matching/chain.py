@@ -18,7 +18,6 @@ from itertools import count
 from math import inf
 
 import numpy as np
-from graphblas import semiring
 
 from grbalgos.rdf.relations import Array, Function, Relation, TermSet, distinct, vector_at
 from grbalgos.rdf.sparql import counts
@@ -26,6 +25,7 @@ from grbalgos.rdf.sparql.algebra import Expression
 from grbalgos.rdf.sparql.computing import filtered
 from grbalgos.rdf.sparql.demand import Demand, Mode
 from grbalgos.rdf.sparql.matching.closure import Closure
+from grbalgos.rdf.sparql.matching.factors import Computed, factored
 from grbalgos.rdf.sparql.matching.paths import Path, largest
 from grbalgos.rdf.sparql.matching.pattern_graph import Edge, PatternGraph, Weights, weights_at
 from grbalgos.rdf.sparql.matching.route import moves
@@ -35,7 +35,6 @@ from grbalgos.rdf.sparql.tables import Table, unit
 from grbalgos.rdf.sparql.variables import mentioned
 
 COLUMN_COST = 5  # choosing a matrix's columns takes about this many times what its rows take
-HASH_COST = 4  # an entry through a hash table takes as long as clearing so many slots
 KEPT_COST = 1 / 8  # and intersecting with one row, or with the set of rows, this many
 
 
@@ -187,9 +186,9 @@ class _Chain:
             f"diag({slot(x)}) × " * (x in self.candidates),
             f" × diag({slot(y)})" * (y in self.candidates),
         )
-        M = link.leaving(self.candidates.get(x))
+        M = factored(link, self.candidates.get(x))
         if x == y:
-            M = Relation(M.matrix.select("diag").new())
+            M = M.diagonal()
             self._drop(pair)
             ways = M.matrix.to_coo()[2] if M.has_counts else None
             self._narrow(x, M.tails, lambda: f"rows(I ∧ {edge.name})", ways)
@@ -244,7 +243,7 @@ class _Chain:
 
     def _trimmed(self, edge: Edge) -> Edge:
         x, M, y, name = edge
-        if isinstance(M, Path) or y not in self.candidates or y in self.rows.columns:
+        if not isinstance(M, Computed) or y not in self.candidates or y in self.rows.columns:
             return edge
         if (kept := M.reaching(self.candidates[y])) is not M:
             self._note(
@@ -286,20 +285,17 @@ class _Chain:
 
 def _counted(link: Relation | Path, c: TermSet | None, weights: Weights) -> tuple[TermSet, Array]:
     """w +.× M: the terms that c reaches, and the ways to each."""
-    M = link.leaving(c) if isinstance(link, Path) else link
-    if M is link and (c is None or c is M.tails) and not (weights or M.has_counts):
-        return M.T.tails, M.T.lengths
+    M = link if isinstance(link, Computed) else factored(link, c)
+    if isinstance(link, Relation) and (c is None or c is M.tails) and not (weights or M.has_counts):
+        return link.T.tails, link.T.lengths
     c = c or M.tails
     ids = c.ids
-    over = (semiring.plus_times if M.has_counts else semiring.plus_first)["INT64"]
-    # Gustavson's method takes a slot for every term, which few products repay.
-    method = "hash" if M.pairs * HASH_COST < c.size else "default"
 
     def product(ways: Array) -> tuple[Array, ...]:
-        return vector_at(ids, ways, c.size).vxm(M.matrix, over).new(axb_method=method).to_coo()
+        return M.ways_after(vector_at(ids, ways, c.size)).to_coo()
 
     ways = weights_at(weights, ids)
-    growth = len(ids) * (largest(M.matrix) if M.has_counts else 1)
+    growth = len(ids) * (largest(M.matrix) if isinstance(M, Relation) and M.has_counts else 1)
     heads, sums = counts.through(
         product, np.ones(len(ids), np.int64) if ways is None else ways, growth
     )

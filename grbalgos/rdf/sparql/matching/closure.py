@@ -14,7 +14,15 @@ from graphblas import Matrix, binary
 from grbalgos.rdf.relations import ANY_PAIR, Relation, TermSet
 from grbalgos.rdf.sparql import budget as budgets
 from grbalgos.rdf.sparql.budget import Budget
-from grbalgos.rdf.sparql.matching.paths import Link, Path, after, either, multiplications, multiply
+from grbalgos.rdf.sparql.matching.paths import (
+    Link,
+    Path,
+    after,
+    either,
+    multiplications,
+    multiply,
+    stored,
+)
 
 REACH = 64  # a guess: a closure's row is so many times as long as a step's
 SHALLOW_LEVELS = 32
@@ -45,6 +53,15 @@ class Closure(Path):
 
     def pieces(self, c: TermSet) -> Iterator[Relation]:
         return (Relation(new) for new, _ in self._search(c.diagonal(), 0))
+
+    def growing(self, c: TermSet) -> Iterator[tuple[Matrix, float]]:
+        """More and more of `leaving(c)`, and last all of it; and about what a step more may add."""
+        link = self.link
+        for new, seen in self._search(c.diagonal(), budgets.SLAB):
+            if isinstance(link, Relation) and new.nvals * link.longest > link.pairs:
+                yield seen, multiplications(new, link.matrix)
+            else:
+                yield seen, new.nvals * link.fan_out
 
     def _search(self, F: Matrix, slack: int) -> Iterator[tuple[Matrix, Matrix]]:
         """Now and then, the pairs found since the last time, and all so far."""
@@ -90,7 +107,7 @@ class Closure(Path):
         return F
 
     def _squared(self, link: Link) -> Relation | None:
-        M = link.leaving(None) if isinstance(link, Relation) or link.is_sparse else None
+        M = stored(link)
         if M is None or multiplications(M.matrix, M.matrix) > FILL * self.link.pairs:
             return None
         return Relation(multiply(M.matrix, M, ANY_PAIR, self.budget))

@@ -9,6 +9,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from functools import reduce
+from operator import or_
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -87,10 +89,7 @@ class Sum(_OfLinks):
 
     @property
     def tails(self) -> TermSet:
-        tails = self.links[0].tails.vector
-        for link in self.links[1:]:
-            tails = either(tails, link.tails.vector)
-        return TermSet(tails)
+        return reduce(or_, (link.tails for link in self.links))
 
     def after(self, F: Matrix) -> Matrix:
         R = after(F, self.links[0], self.has_counts, self.budget)
@@ -164,7 +163,12 @@ def after(F: Matrix, link: Link, counting: bool, budget: Budget) -> Matrix:
     return multiply(F, M, semiring.plus_first["INT64"], budget)
 
 
-def either(A: Any, B: Any) -> Any:
+def stored(link: Link) -> Relation | None:
+    """The whole matrix, if it is sure to be sparse."""
+    return link.leaving(None) if isinstance(link, Relation) or link.is_sparse else None
+
+
+def either(A: Matrix, B: Matrix) -> Matrix:
     return A.ewise_add(B, _PAIR).new()
 
 

@@ -1,7 +1,7 @@
 """Checks on the arguments of public functions."""
 
 from collections.abc import Collection
-from math import inf
+from math import inf, nan
 from numbers import Integral, Real
 
 from grbalgos.errors import InputError
@@ -20,18 +20,26 @@ def whole_number(name: str, value: object, least: int = 0) -> int:
 
 
 def fraction(name: str, value: object) -> float:
-    if not isinstance(value, Real) or not 0 <= float(value) <= 1:
+    if not 0 <= (number := as_float(value)) <= 1:
         raise InputError(f"{name} must be a number from 0 to 1, not {value!r}")
-    return float(value)
+    return number
 
 
 def positive(name: str, value: object) -> float:
-    if not isinstance(value, Real) or not float(value) > 0:
+    if not (number := as_float(value)) > 0:
         raise InputError(f"{name} must be a number above 0, not {value!r}")
-    return float(value)
+    return number
 
 
 def not_negative(name: str, value: object) -> float:
-    if not isinstance(value, Real) or not 0 <= float(value) < inf:
+    if not 0 <= (number := as_float(value)) < inf:
         raise InputError(f"{name} must be a finite number, 0 or more, not {value!r}")
-    return float(value)
+    return number
+
+
+def as_float(value: object) -> float:
+    """NaN, which fails every comparison, for what is no number or is too large for a float."""
+    try:
+        return float(value) if isinstance(value, Real) else nan
+    except OverflowError:
+        return nan

@@ -35,7 +35,7 @@ class Reach:
         self.harmonic = np.zeros(sources)  # Σ 1 / d
         self.farthest = np.zeros(sources, np.int64)  # max d
 
-    def add(self, sources: slice, d: Array, sizes: Array) -> None:
+    def add(self, sources: Array, d: Array, sizes: Array) -> None:
         """Count levels, of these `sizes`. Both arrays have a row a level, and a column a source."""
         sizes = sizes * (d > 0)
         self.vertices[sources] += sizes.sum(axis=0)
@@ -139,7 +139,7 @@ def _passing_all(A: Matrix) -> Matrix:
 
 # Searches share work only where they reach a vertex at the same step. In a web graph most paths
 # lead through the same few hubs, but some sources are much farther from them than others. So the
-# far ones set out first, and all pass a hub together.
+# far ones set out first, and all pass a hub together. Those that go there the same way share a row.
 #
 # On a road map no timing brings them together. Its eliminated form takes them one by one.
 
@@ -151,17 +151,18 @@ LEAST_ENTRIES_TO_ELIMINATE = 2**19  # under this, the calls of a search alone co
 
 def reach(graph: Adjacency, sources: Array) -> Reach:
     """What a search along the edges finds from each of `sources`, which are distinct."""
-    starts = np.zeros(len(sources), np.int64)
+    starts, order = np.zeros(len(sources), np.int64), np.arange(len(sources))
     if len(sources) >= FEW_SOURCES and graph.A.nvals >= FEW_ENTRIES:
         hub = (graph.out_degrees * graph.reversed.out_degrees).argmax()
-        levels, _, steps = bfs.tuned_search(graph.reversed, np.array([hub]), False, None, "auto")
-        starts = _starts(levels.to_dense(-1)[sources])
+        *tree, steps = bfs.tuned_search(graph.reversed, np.array([hub]), True, None, "auto")
         if len(steps) > elimination.SHALLOW_STEPS and graph.A.nvals >= LEAST_ENTRIES_TO_ELIMINATE:
             # These searches are sure to come, so they count towards the form before they are made.
             elimination.charge(graph, False, len(steps), len(sources) * bfs.LEVEL_COST)
             if form := elimination.kept_form(graph, weighted=False):
                 return _one_by_one(form, sources)
-    return _together(graph, sources, starts)
+        levels, parents = (vector.to_dense(-1) for vector in tree if vector is not None)
+        starts, order = _starts(levels[sources]), _by_branch(sources, levels[sources], parents)
+    return _together(graph, sources, starts, order)
 
 
 def _starts(to_hub: Array) -> Array:
@@ -172,18 +173,27 @@ def _starts(to_hub: Array) -> Array:
     return np.where(to_hub >= 0, known.max() - to_hub, 0)
 
 
-def _together(graph: Adjacency, sources: Array, starts: Array) -> Reach:
+def _by_branch(sources: Array, to_hub: Array, parents: Array) -> Array:
+    """An order of the sources in which those of each branch of the hub's tree are together."""
+    order, ancestors = np.arange(len(sources)), sources.copy()
+    for level in range(to_hub.max(), 0, -1):
+        order = order[np.argsort(ancestors[order], kind="stable")]
+        ancestors[to_hub >= level] = parents[ancestors[to_hub >= level]]
+    return order
+
+
+def _together(graph: Adjacency, sources: Array, starts: Array, order: Array) -> Reach:
     found = Reach(len(sources))
     edges = _Edges(graph)
     at_once = BITS * max(MOST_SETS // max(graph.size, 1), 2)
     with progress("searches", "source", len(sources)) as advance:
         for first in range(0, len(sources), at_once):
-            batch = slice(first, first + at_once)
+            batch = order[first : first + at_once]
             delays = starts[batch] - starts[batch].min()
             for step, sizes in enumerate(level_sizes(edges, sources[batch], delays)):
                 between_steps()
                 found.add(batch, step - delays[None], sizes[None])
-            advance(len(sources[batch]))
+            advance(len(batch))
     edges.release()
     return found
 
@@ -194,6 +204,6 @@ def _one_by_one(form: elimination.Eliminated, sources: Array) -> Reach:
         for i in range(len(sources)):
             d = form.distances(sources[i : i + 1])
             sizes = np.bincount(d[d < far(d.dtype)])
-            found.add(slice(i, i + 1), np.arange(len(sizes))[:, None], sizes[:, None])
+            found.add(np.array([i]), np.arange(len(sizes))[:, None], sizes[:, None])
             advance(1)
     return found

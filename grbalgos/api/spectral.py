@@ -2,13 +2,12 @@
 
 from collections.abc import Mapping
 from math import inf
-from numbers import Real
 from typing import Any, TypeVar
 
 import numpy as np
 from graphblas import Vector
 
-from grbalgos._support.checks import not_negative, positive, whole_number
+from grbalgos._support.checks import as_float, not_negative, positive, whole_number
 from grbalgos._support.display import counted
 from grbalgos._support.process import entry_point
 from grbalgos.algorithms import spectral
@@ -110,7 +109,7 @@ def katz(
     if hasattr(beta, "items"):
         own = distribution("beta", beta, graph._labels, np.zeros(0))
         own /= own.max(initial=0)
-    elif isinstance(beta, Real) and 0 < float(beta) < inf:
+    elif 0 < as_float(beta) < inf:
         own = np.ones(graph.num_vertices)
     else:
         raise InputError(
@@ -120,9 +119,10 @@ def katz(
     scores = _values(graph, x, "katz")
     if change == inf:
         degree = min(graph.degrees(side, weighted).to_numpy().max() for side in ("in", "out"))
+        safe = f", as anything under 1/{degree:g} is" if degree < inf else ""
         raise ConvergenceError(
             f"alpha is too large: at {alpha:g} the scores grow without bound; it must be "
-            f"under 1 over the graph's largest eigenvalue, as anything under 1/{degree:g} is",
+            f"under 1 over the graph's largest eigenvalue{safe}",
             scores,
         )
     return _settled(scores, change, tol, max_iter, "lower alpha, or raise max_iter or tol")

@@ -63,6 +63,12 @@ def test_sources_far_from_a_hub_pass_it_with_the_near_ones():
     assert sum(len(call.args[0]) > 150 for call in counted.call_args_list) == 1
 
 
+def test_the_sources_of_a_branch_are_put_together():
+    sources = np.random.default_rng(0).permutation(np.arange(16, 32))  # leaves of a binary tree
+    order = many_searches._by_branch(sources, np.full(16, 4), parents=np.arange(32) // 2)
+    assert_array_equal(sources[order], np.arange(16, 32))
+
+
 def test_a_wide_search_pulls_its_last_levels_though_some_sources_have_ended():
     edges = np.random.default_rng(0).random((200, 200)) < 0.05
     edges[::40] = edges[:, 7::40] = False
@@ -73,7 +79,8 @@ def test_a_wide_search_pulls_its_last_levels_though_some_sources_have_ended():
 
 def test_a_late_source_sets_out_though_the_others_have_ended():
     g = ga.Graph.from_edges([0, 2, 3], [1, 3, 4])
-    found = many_searches._together(g._adjacency, np.array([0, 2]), starts=np.array([0, 9]))
+    sources, starts, order = np.array([[0, 2], [0, 9], [1, 0]])
+    found = many_searches._together(g._adjacency, sources, starts, order)
     assert (found.total.tolist(), found.farthest.tolist()) == ([1, 3], [1, 2])
 
 

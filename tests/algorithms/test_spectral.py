@@ -171,3 +171,18 @@ def test_katz_refuses_a_bad_alpha_or_beta(name, value):
 def test_a_list_for_beta_is_told_of_the_mapping():
     with pytest.raises(ga.InputError, match="or map vertices to numbers"):
         ga.katz(ring(3), beta=[1, 2, 3])
+
+
+@pytest.mark.parametrize(
+    ("measure", "name"),
+    [
+        (ga.katz, "alpha"),
+        (ga.katz, "beta"),
+        (ga.hits, "tol"),
+        (ga.pagerank, "damping"),
+        (ga.communities, "resolution"),
+    ],
+)
+def test_a_number_too_large_for_a_float_is_named(measure, name):
+    with pytest.raises(ga.InputError, match=f"{name} must be"):
+        measure([[0, 1], [1, 0]], **{name: 10**400})

@@ -57,6 +57,13 @@ def test_a_long_chain_of_cycles_takes_few_steps(length, shuffled):
     assert 0 < step.call_count < 1000
 
 
+def test_a_long_chain_is_not_trimmed_a_vertex_at_a_time():
+    g = ga.Graph.from_edges(np.arange(5000), np.arange(1, 5001))
+    with mock.patch.object(algebra, "between_steps") as step:
+        assert_array_equal(ga.strong_components(g).to_numpy(), np.arange(5001))
+    assert 0 < step.call_count < 1000
+
+
 def test_a_chain_of_cliques_too_large_to_eliminate():
     cliques = np.arange(45 * 120).reshape(-1, 45)
     tails = np.r_[cliques.repeat(45, axis=1).ravel(), cliques[:-1, -1]]

@@ -1,6 +1,7 @@
 """The order of terms, for ORDER BY, MIN and MAX (SPARQL 1.1, section 15.1)."""
 
 from collections.abc import Sequence
+from math import isqrt
 
 import polars as pl
 
@@ -46,10 +47,16 @@ def leading(
     if facet is None or (is_descending and facet.count() < most):
         return spread(TRUE, table.height)
     if is_descending:
-        return (facet >= facet.top_k(most).sort().head(1)).fill_null(False)
+        return (facet >= _sample(facet, most).top_k(most).sort().head(1)).fill_null(False)
     if (valued := most - facet.null_count()) <= 0:
         return facet.is_null()
-    return (facet <= facet.bottom_k(valued).sort().tail(1)).fill_null(True)
+    return (facet <= _sample(facet, valued).bottom_k(valued).sort().tail(1)).fill_null(True)
+
+
+def _sample(facet: pl.Series, k: int) -> pl.Series:
+    """About √(n k) of the n values. As many again are as good as the k-th best of those."""
+    values = facet.drop_nulls()
+    return values.gather_every(max(isqrt(len(values) // k), 1))
 
 
 def ranks(value: Terms) -> pl.Series:

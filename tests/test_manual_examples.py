@@ -96,6 +96,7 @@ def test_scripts_run(page):
 def test_no_example_is_of_a_kind_that_does_not_run():
     for page, text in PAGES.items():
         assert set(dict(blocks(page))) <= {"pycon", "python", "sh", "console", "text"}, page
+        assert text.count("```") == 2 * len(blocks(page)), f"{page} has a block that is not seen"
         assert "+SKIP" not in text, page
 
 

@@ -3,6 +3,7 @@
 import ast
 import os
 import re
+import shlex
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +12,8 @@ import nbformat
 import pytest
 from jupyter_client import KernelManager
 from jupyter_client.kernelspec import KernelSpecManager
+
+from grbalgos.cli import main
 
 FOLDER = Path(__file__).resolve().parents[1] / "notebooks"
 NAMES = ["1-semirings", "2-triangles", "3-pagerank", "4-bfs", "5-rdf", "6-min-plus", "7-analysis"]
@@ -214,7 +217,7 @@ def run(kernel, sources):
 
 
 @pytest.mark.slow
-def test_notebooks_run(kernel, tmp_path, subtests):
+def test_notebooks_run(kernel, tmp_path, monkeypatch, subtests):
     """One test, so that one kernel pays for the imports and for compiling the iseq operator."""
     assert execute(kernel, DRAW_ONCE) == []
     for name in NAMES:
@@ -224,8 +227,16 @@ def test_notebooks_run(kernel, tmp_path, subtests):
             assert error is None
             assert list(map(pictures, results)) == [pictures(cell.outputs) for cell in code]
 
-    saved = {path.name for path in (tmp_path / "temporary").glob("grbalgos-*/*")}
+    (folder,) = (tmp_path / "temporary").glob("grbalgos-*")
+    saved = {path.name for path in folder.iterdir()}
     assert saved == {"miserables.csv", "ranks.csv", "graph.graphml"}
+
+    text = "\n".join(cell.source for name in NAMES for cell in cells(read(name), "markdown"))
+    (command,) = re.findall(r"```\w*\n(.*?)```", text, re.DOTALL)
+    program, *arguments = shlex.split(command)
+    monkeypatch.chdir(folder)
+    assert program == "grbalgos"
+    assert main(arguments) == 0
 
     assert execute(kernel, DRAW_NEVER) == []
     for edit in EDITS:

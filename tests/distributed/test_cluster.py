@@ -2,12 +2,15 @@
 
 import gc
 import os
+import runpy
 import signal
 import subprocess
 import sys
 import time
+from contextlib import nullcontext
 from pathlib import Path
 from threading import Barrier
+from unittest import mock
 
 import dask
 import graphblas as gb
@@ -195,6 +198,16 @@ def test_a_local_cluster_divides_the_cores(cores, workers, monkeypatch):
     monkeypatch.setattr(cluster.Dask, "Client", dict)
     options = cluster.local_client(cores=cores)
     assert (options["n_workers"], options["threads_per_worker"]) == (workers, cores // workers)
+
+
+def test_the_mpi_example_runs_with_mpi_left_out(threads, tmp_path, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "dask_mpi", mock.Mock())
+    monkeypatch.setitem(sys.modules, "mpi4py", mock.Mock(**{"MPI.COMM_WORLD.size": 4}))
+    monkeypatch.setattr("dask.distributed.Client", lambda: nullcontext(threads))
+    (program := tmp_path / "program.txt").write_text("tripled = G * 3")
+    monkeypatch.setattr(sys, "argv", ["", str(EXAMPLES / "university.mtx"), str(program)])
+    runpy.run_path(str(EXAMPLES / "mpi_program.py"))
+    assert "tripled" in capsys.readouterr().out
 
 
 def test_the_current_client_is_the_default(threads, ring):

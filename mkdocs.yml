@@ -65,6 +65,7 @@ plugins:
           options:
             docstring_style: numpy
             docstring_options: {warn_missing_types: false}
+            extensions: [docs/parameter_types.py]
             show_source: false
             show_bases: false
             show_root_heading: true

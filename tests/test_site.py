@@ -4,6 +4,7 @@ import logging
 import re
 from pathlib import Path
 
+import griffe
 import nbformat
 import pytest
 from mkdocs.commands.build import build
@@ -69,6 +70,26 @@ def test_a_semiring_is_typeset_as_one_operator(page_of):
 def test_a_bar_in_a_table_shows_without_its_backslash(page_of):
     html = page_of(new_markdown_cell("| Path |\n|---|\n| `p\\|q` |"))
     assert "<td><code>p|q</code></td>" in html
+
+
+def test_the_api_shows_choices_in_quotes_and_types_without_backticks():
+    source = '''
+        def f(way, g):
+            """Go.
+
+            Parameters
+            ----------
+            way : {"out", "in"}
+            g : what `as_graph` takes
+            """
+    '''
+    plugin = load_config(str(ROOT / "mkdocs.yml"), hooks=[]).plugins["mkdocstrings"]
+    paths = plugin.config.handlers["python"]["options"]["extensions"]
+    extensions = griffe.load_extensions(*(str(ROOT / path) for path in paths))
+    with griffe.temporary_visited_module(source, extensions=extensions) as module:
+        _, parameters = module["f"].docstring.parse("numpy")
+    shown = [str(each.annotation) for each in parameters.value]
+    assert shown == ['one of "out", "in"', "what as_graph takes"]
 
 
 @pytest.mark.parametrize(

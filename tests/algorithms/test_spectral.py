@@ -123,6 +123,11 @@ def test_katz_may_grow_for_long_where_there_is_no_cycle():
     assert_allclose(found / found[-1], sums / sums[-1])
 
 
+def test_katz_names_no_safe_alpha_where_the_degrees_overflow():
+    with pytest.raises(ga.ConvergenceError, match=r"largest eigenvalue$"):
+        ga.katz(1e308 * (1 - np.eye(3)), weighted=True)
+
+
 def test_katz_does_not_overlook_a_small_part_that_diverges():
     g = ga.Graph.from_edges([0, 1], [1, 0], vertices=np.arange(20_000))
     with pytest.raises(ga.ConvergenceError, match="alpha is too large"):

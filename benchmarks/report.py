@@ -37,9 +37,13 @@ def seconds(timing: Timing | None, first: bool = False) -> str:
 
 def speed_up(row: Row) -> float | None:
     """The warm time of the best Python peer, over ours."""
-    peers = [timing.warm for name, timing in row.items() if name not in (OURS, "GAP")]
-    best = min(peers, default=math.inf)
+    best = _best_peer(row).warm
     return best / row[OURS].warm if best < math.inf and row[OURS].answer is not None else None
+
+
+def _best_peer(row: Row) -> Timing:
+    peers = (timing for name, timing in row.items() if name not in (OURS, "GAP"))
+    return min(peers, key=lambda timing: timing.warm, default=Timing(math.inf, math.inf))
 
 
 def engines_of(rows: dict[str, Row]) -> list[str]:
@@ -51,8 +55,13 @@ def warm_table(title: str, rows: dict[str, Row]) -> None:
     engines = engines_of(rows)
 
     def ratios(row: Row) -> list[str]:
-        gain = speed_up(row)
-        cells = ["" if gain is None else f"{number(gain)}x" + " (loss)" * (gain < 1)]
+        gain, was_stopped = speed_up(row), _best_peer(row).answer is None
+        if gain is None:
+            cells = [""]
+        else:
+            cells = [
+                f"> {number(gain)}x" if was_stopped else f"{number(gain)}x" + " (loss)" * (gain < 1)
+            ]
         share = number(row[OURS].warm / row["GAP"].warm) if "GAP" in row else ""
         return cells + [share] * ("GAP" in engines)
 

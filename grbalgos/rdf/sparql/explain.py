@@ -27,7 +27,7 @@ _ALIGNED_WIDTH = 90
 _LEGEND = {
     "diag(": "diag(?x)  the terms that ?x may still be: each new M leaves its rows or columns",
     "pick(": "pick(?x)  a row for each solution so far, with one entry, at its ?x",
-    "sum(": "sum(?x)   the same, with one row for the solutions that differ only in ?x",
+    "sum(": "sum(?x)   a row for each group of solutions that differ only in ?x, at those ?x",
     " × ": "A × B     the matrix product; T<M> = … computes it only where M has an entry",
 }
 

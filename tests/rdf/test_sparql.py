@@ -40,6 +40,16 @@ GRAPHS = ":a :p :d . :g { :a :p :b . :b :p :c } :h { :a :p :b . :h :p :h }"
         (GRAPHS, "SELECT ?g ?x { GRAPH ?g { ?x :p ?y FILTER(?y != :b) } }", ["g b", "h h"]),
         (GRAPHS, "SELECT ?g { GRAPH ?g { ?x :p ?y FILTER(BOUND(?g)) } }", []),
         (GRAPHS, "SELECT ?g { GRAPH ?g { :a :p ?y FILTER EXISTS { ?y :p [] } } }", ["g"]),
+        (
+            GRAPHS,
+            "SELECT * { GRAPH ?g { SELECT (COUNT(*) AS ?n) { ?x :p :c } HAVING(COUNT(*) < 1) } }",
+            ["h 0"],
+        ),
+        (
+            GRAPHS,
+            "SELECT * { VALUES ?g { :h UNDEF } GRAPH ?g { SELECT (COUNT(*) AS ?n) { ?x :p :c } } }",
+            ["g 1", "h 0", "h 0"],
+        ),
         (GRAPHS, "SELECT ?o FROM :g FROM :h { :a :p ?o }", ["b"]),
         (GRAPHS, "SELECT ?g FROM NAMED :h FROM NAMED :none { GRAPH ?g { :a :p :b } }", ["h"]),
         (GRAPHS, "SELECT * FROM <http://example.org/remote> { ?s ?p ?o }", []),
@@ -60,6 +70,30 @@ def test_known_answers(data, query, expected):
 def test_a_literal_keeps_its_form_and_datatype():
     (row,) = store_of(':a :p "07"^^xsd:short .').query("SELECT ?o { ?s ?p ?o }")
     assert row == {"o": rdf.Literal("07", "http://www.w3.org/2001/XMLSchema#short")}
+
+
+@pytest.fixture(scope="module")
+def spokes():
+    triples = ":hub :k :x ." + "".join(f":s{i} :p :hub ." for i in range(1500))
+    return store_of(f"{triples} :g {{ {triples} }} :h {{ {triples} }}")
+
+
+@pytest.mark.parametrize(
+    "operand",
+    [
+        "OPTIONAL { ?h :k ?x BIND(UUID() AS ?u) }",
+        "OPTIONAL { ?s :none ?x } { ?h :k ?x BIND(UUID() AS ?u) }",
+        "OPTIONAL { ?s :none ?u } { { ?h :k [] BIND(UUID() AS ?u) } UNION { ?h :none ?u } }",
+    ],
+)
+def test_an_operand_makes_its_new_values_once_for_all_batches(spokes, operand):
+    def count(where, **options):
+        return len(rows(spokes, f"SELECT DISTINCT ?u {{ {where} }} LIMIT 9", **options))
+
+    where = f"?s :p ?h {operand}"
+    assert count(where) == 1
+    assert count(where, bindings={"h": rdf.IRI("http://example.org/hub")}) == 1
+    assert count(f"GRAPH ?g {{ {where} }}") == 2
 
 
 def test_a_long_chain():

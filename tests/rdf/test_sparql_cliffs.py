@@ -39,12 +39,21 @@ def graphs(count):
         "?s :p [ ?any ?v ] FILTER EXISTS { ?s :p ?o }",
         "SELECT ?s (MAX(?n) AS ?v) { ?s :p/:q ?n } GROUP BY ?s",
         "SELECT (MIN(?x) AS ?s) (SUM(?n) AS ?v) { ?x :p/:q ?n }",
+        "SELECT (MIN(?x) AS ?s) (SUM(?n) AS ?v) { ?x :p/:q ?n } HAVING(RAND() < COUNT(*))",
     ],
 )
 def test_a_thousand_graphs_take_few_products(inside, products):
     query = f"SELECT ?g ?s ?v {{ GRAPH ?g {{ {inside} }} }}"
     assert rows(graphs(1000), query) == sorted(f"g{i} s{i} {i}" for i in range(1000))
     assert 0 < len(products) < 30
+
+
+def test_a_total_is_taken_once_and_only_in_the_graphs_that_rows_name():
+    total = "GRAPH ?g { SELECT (COUNT(*) AS ?n) { ?x :p ?y } }"
+    query = f"SELECT DISTINCT ?n {{ GRAPH ?h {{ ?s :p ?o }} BIND(:g7 AS ?g) {total} }} LIMIT 2"
+    assert rows(graphs(1000), query) == ["1"]
+    steps = graphs(1000).explain(PREFIXES + query).operations
+    assert [step.size for step in steps if "COUNT" in step.formula and step.size] == [1]
 
 
 @pytest.fixture(scope="module")

@@ -1,28 +1,27 @@
 """Evaluate the algebra. Each part extends the rows so far, so that they narrow what it reads."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
-from itertools import tee
 
 import numpy as np
 
-from grbalgos.rdf.matrices import GraphMatrices
-from grbalgos.rdf.relations import Array, distinct
+from grbalgos.rdf.relations import Array
 from grbalgos.rdf.sparql import algebra as a
 from grbalgos.rdf.sparql import computing
-from grbalgos.rdf.sparql.demand import Demand, Mode, Pace, demand_of
+from grbalgos.rdf.sparql.demand import Demand, Mode, demand_of
 from grbalgos.rdf.sparql.explain import shown
 from grbalgos.rdf.sparql.matching import join, matches, values_table, with_graph
 from grbalgos.rdf.sparql.modifiers import modified
+from grbalgos.rdf.sparql.once import Solver, once
 from grbalgos.rdf.sparql.planning import Equated, counting_marks, planned, scheduled
 from grbalgos.rdf.sparql.scope import Scope
-from grbalgos.rdf.sparql.streams import Stream, collected, depth_first, gathered, held
+from grbalgos.rdf.sparql.streams import Stream, depth_first, gathered
 from grbalgos.rdf.sparql.tables import Table, unit
 from grbalgos.rdf.sparql.variables import (
     Names,
     certain,
     is_repeatable,
+    makes_new_values,
     mentioned,
     patterns_in,
     possible,
@@ -32,14 +31,14 @@ from grbalgos.rdf.sparql.variables import (
 from grbalgos.rdf.sparql.witnesses import witnessed
 
 
-def select(rows: Table, query: a.Select, outer: Demand, scope: Scope) -> Stream:
-    """The rows of a query or a subquery, with those of its variables that `outer` needs."""
+def select(rows: Table, query: a.Select, demand: Demand, scope: Scope) -> Stream:
+    """The rows of a query or a subquery, with those of its variables that `demand` needs."""
     query = query if scope.given else counting_marks(query)
-    demand = demand_of(query, outer).also(scope.graph_columns)
+    demand = demand_of(query, demand).also(scope.graph_columns)
     stream = joined(rows, query.where, demand, scope)
     if scope.graph_column:
         stream = _in_some_graph(stream, demand, scope)
-    yield from modified(stream, query, demand, scope)
+    yield from modified(stream, query, rows, demand, scope)
 
 
 def joined(rows: Table, pattern: a.Pattern, demand: Demand, scope: Scope) -> Stream:
@@ -61,10 +60,7 @@ def joined(rows: Table, pattern: a.Pattern, demand: Demand, scope: Scope) -> Str
         case a.Select():
             return _subquery(rows, pattern, demand, scope)
         case a.Group() if _clashes(rows, pattern, scope):
-            keys = certain(pattern) - shielded(pattern) | scope.given & mentioned(pattern)
-            return _apart(
-                rows, keys, pattern, partial(_group, group=pattern, scope=scope), demand, scope
-            )
+            return _group_apart(rows, pattern, demand, scope)
     return _group(rows, pattern, demand, scope)
 
 
@@ -80,9 +76,18 @@ def exists(rows: Table, pattern: a.Pattern, scope: Scope) -> Array:
 
 
 def _clashes(rows: Table, group: a.Group, scope: Scope) -> bool:
-    if not is_repeatable(group):  # its new values are made before the join, not after
-        return not rows.is_unit
+    """Whether the group must not see `rows`. New values are made before a join, not after."""
+    if makes_new_values(group):
+        return True
     return bool(rows.columns) and not shielded(group).intersection(rows.columns) <= scope.given
+
+
+def _group_apart(rows: Table, group: a.Group, demand: Demand, scope: Scope) -> Stream:
+    keys = certain(group) - shielded(group) | scope.given & mentioned(group)
+    solve: Solver = partial(_group, group=group, scope=scope)
+    if makes_new_values(group):
+        solve = partial(once, solve, group, scope)
+    return _apart(rows, keys, group, solve, demand, scope)
 
 
 def _group(rows: Table, group: a.Group, demand: Demand, scope: Scope) -> Stream:
@@ -130,12 +135,7 @@ def _union(rows: Table, union: a.Union, demand: Demand, scope: Scope) -> Stream:
 
 
 def _apart(
-    rows: Table,
-    keys: Names,
-    pattern: a.Pattern,
-    solve: Callable[..., Stream],
-    demand: Demand,
-    scope: Scope,
+    rows: Table, keys: Names, pattern: a.Pattern, solve: Solver, demand: Demand, scope: Scope
 ) -> Stream:
     """Solve `pattern` on its own, seeing only the `keys` of `rows`, and then join the two."""
     keys |= scope.graph_columns
@@ -221,72 +221,24 @@ def _witnessed(
 
 
 def _subquery(rows: Table, query: a.Select, demand: Demand, scope: Scope) -> Stream:
+    """The rows so far narrow it, unless it takes a slice of its solutions or makes new values."""
     inner = scope.under(lambda: "subquery", query)._replace(given=frozenset())
-    column, grouping = scope.graph_column, query.grouping
-    is_whole = query.offset or query.limit is not None or not is_repeatable(query)
-    is_total = grouping and not grouping.keys
-    if (
-        column
-        and is_total
-        and not (is_whole or query.having or query.values or patterns_in(query.binds))
-    ):
-        batches = _totals(query, column, inner)
-    elif (
-        is_whole
-        or is_total
-        or ((grouping or query.order) and not column and certain(query).isdisjoint(rows.columns))
-    ):
-        batches = _once(rows, query, demand.pace, inner)
-    else:
-        widened, demand = _by_graph(query, column), demand.also(scope.graph_columns)
-        solve = lambda keys, demand: select(keys, widened, demand, inner)  # noqa: E731
-        yield from _apart(rows, certain(query), query, solve, demand, scope)
-        return
-    for batch in gathered(batches, demand.pace):
-        yield from join(demand.pace.unsettled(rows), batch, demand, scope)
+    is_sliced = query.offset or query.limit is not None
+    is_whole = is_sliced or not is_repeatable(query)
+    keys = frozenset() if is_whole else certain(query)
+    how = _graph_by_graph if is_sliced and scope.graph_column else select
+    solve: Solver = partial(how, query=query, scope=inner)
+    if is_whole or ((query.grouping or query.order) and keys.isdisjoint(rows.columns)):
+        solve = partial(once, solve, query, inner)
+    return _apart(rows, keys, query, solve, demand.also(scope.graph_columns), scope)
 
 
-def _by_graph(query: a.Select, column: str | None) -> a.Select:
-    """In `GRAPH ?g`, the graph is one more variable, and one more key."""
-    if column is None:
-        return query
-    if grouping := query.grouping:
-        grouping = replace(grouping, keys=(*grouping.keys, (column, a.Variable(column))))
-    return replace(query, grouping=grouping, variables=(*query.variables, column))
-
-
-def _totals(query: a.Select, column: str, scope: Scope) -> Stream:
-    """An aggregate without GROUP BY has a row in every graph, also in one with no solution."""
-    names = scope.run.graphs.names.ids
-    demand = Demand(frozenset([*query.variables, column]), Mode.COUNTS, Pace.of(None))
-    rows = collected(select(unit(), _by_graph(query, column), demand, scope), scope.run.budget)
-    yield rows
-    others = names[~np.isin(names, rows.column(column))]
-    for of_nothing in modified(iter(()), query, demand, scope):
-        yield from join(Table({column: others}, len(others)), of_nothing, demand, scope)
-
-
-def _once(rows: Table, query: a.Select, pace: Pace, scope: Scope) -> Stream:
-    """The rows of a subquery that nothing may narrow, in each graph that `rows` need.
-
-    Every reader gets the same rows, and they are made only as far as one reads.
-    """
-    run, column = scope.run, scope.graph_column
-
-    def stream(graph: GraphMatrices) -> Stream:
-        if (key := (id(query), graph)) not in run.subqueries:
-            own_pace = Pace.of(pace.size if pace.is_early else None)
-            demand = Demand(frozenset(query.variables), Mode.COUNTS, own_pace)
-            inner = scope._replace(graph=graph, graph_column=None)
-            run.subqueries[key] = held(select(unit(), query, demand, inner), run.budget)
-        run.subqueries[key], replayed = tee(run.subqueries[key])
-        return replayed
-
-    if column is None:
-        yield from stream(scope.graph)
-        return
-    for name in distinct(rows.columns[column]) if rows.binds(column) else run.graphs.names.ids:
-        for batch in stream(run.graphs.stored.graph(int(name))):
+def _graph_by_graph(rows: Table, query: a.Select, demand: Demand, scope: Scope) -> Stream:
+    """A slice is taken in each graph, and so cannot be taken in all of them at once."""
+    (column,) = scope.graph_columns
+    for name in scope.graphs_of(rows):
+        inner = scope._replace(graph=scope.run.graphs.stored.graph(int(name)), graph_column=None)
+        for batch in select(unit(), query, demand, inner):
             yield batch.with_column(column, np.full(batch.height, name))
 
 
@@ -299,7 +251,7 @@ def _in_graph(rows: Table, pattern: a.InGraph, demand: Demand, scope: Scope) -> 
             inner = inner._replace(graph=graphs.stored.graph(found), graph_column=None)
             yield from joined(rows, pattern.pattern, demand, inner)
         return
-    column = scope.run.new_name("graph")
+    column = scope.run.graph_columns.setdefault(id(pattern), scope.run.new_name("graph"))
     inner = scope.under(lambda: f"GRAPH {shown(name.name)}", pattern)
     inner = inner._replace(graph=graphs.stored.all_named, graph_column=column)
     wanted = demand.also({column, name.name})

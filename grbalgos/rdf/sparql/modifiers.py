@@ -1,18 +1,22 @@
 """What a SELECT does with the solutions of its WHERE: section 18.2.4, and then the modifiers."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from grbalgos.rdf.sparql import streams
-from grbalgos.rdf.sparql.algebra import Select
+from grbalgos.rdf.sparql.algebra import Grouping, Select, Variable
 from grbalgos.rdf.sparql.computing import extended, filtered, grouped, ordered
 from grbalgos.rdf.sparql.demand import Demand, Mode
 from grbalgos.rdf.sparql.matching.joins import join, values_table
 from grbalgos.rdf.sparql.scope import Scope
 from grbalgos.rdf.sparql.streams import Stream
-from grbalgos.rdf.sparql.tables import Table
+from grbalgos.rdf.sparql.tables import Table, concatenated
 from grbalgos.rdf.sparql.variables import mentioned
 
 
-def modified(stream: Stream, query: Select, demand: Demand, scope: Scope) -> Stream:
-    """`demand` is the one that `stream` was asked for."""
+def modified(stream: Stream, query: Select, seed: Table, demand: Demand, scope: Scope) -> Stream:
+    """`stream` was asked for with `seed` and `demand`. In `GRAPH ?g`, graphs are kept apart."""
     budget = scope.run.budget
 
     def whole(stream: Stream) -> Table:
@@ -20,19 +24,33 @@ def modified(stream: Stream, query: Select, demand: Demand, scope: Scope) -> Str
         return streams.expanded(rows, budget) if demand.mode is Mode.ROWS else rows
 
     if query.grouping:
-        stream = iter([grouped(whole(stream), query.grouping, scope)])
+        stream = iter([_groups(whole(stream), query.grouping, seed, scope)])
     if query.having or query.values or query.binds:
         stream = _extended(stream, query, demand, scope)
     if query.order:
         is_cut = query.limit is not None and not query.distinct
         most = query.offset + (query.limit or 0) if is_cut else None
         stream = iter([ordered(whole(stream), query, most, scope)])
-    stream = (rows.only(query.variables) for rows in stream)
+    stream = (rows.only(scope.graph_columns.union(query.variables)) for rows in stream)
     if query.distinct:
         stream = _noted("distinct", streams.distinct(stream, demand.pace, budget), scope)
     if query.offset or query.limit is not None:
         stream = _noted("slice", streams.sliced(stream, query.offset, query.limit), scope)
     return stream
+
+
+def _groups(rows: Table, grouping: Grouping, seed: Table, scope: Scope) -> Table:
+    """The graph is one more key. With no other, a graph of `seed` has a group even if empty."""
+    if (column := scope.graph_column) is None:
+        return grouped(rows, grouping, scope)
+    by_graph = replace(grouping, keys=(*grouping.keys, (column, Variable(column))))
+    groups = grouped(rows, by_graph, scope)
+    graphs = scope.graphs_of(seed)
+    if grouping.keys or groups.height == len(graphs):
+        return groups
+    others = np.setdiff1d(graphs, groups.column(column), assume_unique=True)
+    of_nothing = grouped(Table({}, 0), grouping, scope).take(np.zeros(len(others), int))
+    return concatenated([groups, of_nothing.with_column(column, others)])
 
 
 def _extended(stream: Stream, query: Select, demand: Demand, scope: Scope) -> Stream:

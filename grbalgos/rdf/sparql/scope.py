@@ -1,18 +1,27 @@
 """What the steps of one run of a query share, and where in the query a step stands."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from itertools import count
 from typing import NamedTuple
 
 from grbalgos.rdf.dictionary import QueryTerms
 from grbalgos.rdf.matrices import GraphMatrices
-from grbalgos.rdf.relations import Array
+from grbalgos.rdf.relations import Array, distinct
 from grbalgos.rdf.sparql.algebra import Pattern
 from grbalgos.rdf.sparql.budget import Budget
 from grbalgos.rdf.sparql.explain import Log
 from grbalgos.rdf.sparql.graphs import QueryGraphs
 from grbalgos.rdf.sparql.tables import Table
+
+
+@dataclass(slots=True)
+class Solved:
+    """The `rows` that a pattern has been solved for, and their solutions."""
+
+    rows: Table
+    streams: list[Iterator[Table]]
 
 
 class Run:
@@ -29,7 +38,8 @@ class Run:
         self.terms = QueryTerms(graphs.stored.dataset.terms)
         self.now = datetime.now(UTC)
         self.values: dict[int, Table] = {}  # by the `id` of a VALUES
-        self.subqueries: dict[tuple[int, GraphMatrices], Iterator[Table]] = {}  # that run once
+        self.graph_columns: dict[int, str] = {}  # by the `id` of a GRAPH ?g
+        self.solved: dict[tuple[int, GraphMatrices, frozenset[str]], Solved] = {}  # see `once`
         self._numbers = count(1)
 
     def new_name(self, stem: str) -> str:
@@ -52,6 +62,12 @@ class Scope(NamedTuple):
     @property
     def graph_columns(self) -> frozenset[str]:
         return frozenset([self.graph_column] if self.graph_column else ())
+
+    def graphs_of(self, rows: Table) -> Array:
+        """In `GRAPH ?g`, the names of the graphs that `rows` may be in."""
+        if self.graph_column is not None and rows.binds(self.graph_column):
+            return distinct(rows.columns[self.graph_column])
+        return self.run.graphs.names.ids
 
     def under(self, heading: Callable[[], str], of: object = None) -> "Scope":
         return self._replace(log=self.log.under(heading, of)) if self.log.is_on else self

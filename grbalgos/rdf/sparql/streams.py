@@ -46,11 +46,15 @@ def gathered(stream: Iterable[Table], pace: Pace) -> Stream:
 
 
 def held(stream: Iterable[Table], budget: Budget) -> Stream:
-    """For a reader who keeps every batch."""
+    """For a reader who keeps every batch. It is no generator, to spare a deep query's stack."""
     height = 0
-    for rows in stream:
+
+    def counted(rows: Table) -> Table:
+        nonlocal height
         budget.check_rows(height := height + rows.height)
-        yield rows
+        return rows
+
+    return map(counted, stream)
 
 
 def collected(stream: Iterable[Table], budget: Budget) -> Table:

@@ -110,7 +110,7 @@ def shielded(group: a.Group) -> Names:
     Joining rows that bind one of them first would change the answer. If the group makes new values,
     such as blank nodes, that holds for all its variables.
     """
-    if not is_repeatable(group):
+    if makes_new_values(group):
         return mentioned(group)
     names: set[str] = set()
     bound: set[str] = set()
@@ -124,7 +124,15 @@ def shielded(group: a.Group) -> Names:
 @remembered
 def is_repeatable(node: object) -> bool:
     """Whether equal rows always give equal values."""
-    return not any(isinstance(p, a.Call) and p.name in _NEW_EACH_TIME for p in parts_of(node))
+    return not any(map(_is_new, parts_of(node)))
+
+
+@remembered
+def makes_new_values(group: a.Group) -> bool:
+    """Whether an expression of its own does. A pattern in it that does is solved only once."""
+    binds = [part for part in group.parts if isinstance(part, a.Bind)]
+    conditions = [part.pattern.filters for part in group.parts if isinstance(part, a.Optional)]
+    return any(map(_is_new, parts_of((group.filters, *binds, *conditions), (a.Exists,))))
 
 
 @remembered
@@ -152,3 +160,7 @@ def connected(things: Iterable[T], names_of: Callable[[T], Names]) -> list[list[
             names, members = names | group[0], group[1] + members
         groups.append((names, members))
     return [members for _, members in groups]
+
+
+def _is_new(part: object) -> bool:
+    return isinstance(part, a.Call) and part.name in _NEW_EACH_TIME

@@ -187,6 +187,9 @@ class Function(Relation):
     def tails(self) -> TermSet:
         return TermSet(np.arange(self.pairs, dtype=np.uint32), self.pairs)
 
+    def lengths_at(self, rows: Ids) -> Array:
+        return np.ones(len(rows), np.int64)
+
 
 def pick(ids: Array, size: int) -> Matrix:
     """The matrix whose row i has one entry, at `ids[i]`."""

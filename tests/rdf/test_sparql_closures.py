@@ -1,7 +1,7 @@
 """Closures in which many searches pass a hub, against powers of a dense matrix."""
 
 from collections import Counter
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import numpy as np
 import pytest
@@ -61,6 +61,9 @@ def test_pairs_counts_and_cycles_are_those_of_the_dense_closure(drawn, times, st
         assert pairs(f"SELECT DISTINCT ?b {{ {pattern} }}") == entries(between.any(axis=0))
         assert pairs(f"SELECT ?a {{ ?a :in :All ; {path} ?a }}") == entries(R.diagonal())
         assert pairs(f"SELECT ?a ?b {{ {pattern} . ?b :p ?a }}") == entries(between & A.T)
+        assert pairs(f"SELECT ?a ?b {{ ?b :p ?a FILTER EXISTS {{ ?a {path} ?b }} }}") == entries(
+            R & A.T
+        )
         assert counts("?a", pattern) == sums(between.sum(axis=1))
         assert counts("?b", f"?x :p ?a . ?a {path} ?b") == sums(A.sum(axis=0) @ R)
 
@@ -83,11 +86,33 @@ def web():
         ("?a :p* ?b", (N + 10) ** 2 + 20),
         ("?a :p+ ?a", N),
         ("?a :p+ ?b . ?b :p :nout3", N + 10),
+        ("?a :p ?b . ?b :p+ ?a", 2 * N),
+        ("?a :p ?b FILTER NOT EXISTS { ?b :p+ ?a }", 20),
+        ("SELECT ?a { ?a :p+ ?a } LIMIT 20000", N),
     ],
 )
-def test_a_hundred_million_pairs_are_not_listed(web, pattern, count):
-    (row,) = web.query(f"{PREFIXES} SELECT (COUNT(*) AS ?n) {{ {pattern} }}")
+def test_a_hundred_million_pairs_are_not_listed(web, pattern, count, monkeypatch):
+    monkeypatch.setattr(budget, "MAX_ROWS", 10**6)
+    (row,) = web.query(f"{PREFIXES} SELECT (COUNT(*) AS ?n) {{ {pattern} }}", max_rows=10**6)
     assert row["n"].to_python() == count
+
+
+def test_long_rows_among_many_short_ones_are_listed_in_batches(monkeypatch):
+    ring = "".join(f":a{i} :p :a{(2 * i + bit) % 600} ." for i in range(600) for bit in (0, 1))
+    store = store_of(ring + "".join(f":b{i} :q :c{i} ." for i in range(2000)))
+    monkeypatch.setattr(budget, "MAX_ROWS", 100_000)
+    monkeypatch.setattr(budget, "SLAB", 50_000)
+    query = "SELECT DISTINCT ?a { ?a :p* ?b FILTER(?a != ?b) } ORDER BY ?a"
+    assert len(store.query(PREFIXES + query, max_rows=100_000)) == 600
+
+
+def test_a_list_is_not_cut_into_many_small_blocks(monkeypatch):
+    store = store_of("".join(f":n{i} :p :n{i + 1} ." for i in range(400)))
+    hubs = Mock(wraps=factors._through_hub)
+    monkeypatch.setattr(factors, "_through_hub", hubs)
+    (row,) = store.query(PREFIXES + "SELECT (COUNT(*) AS ?n) { ?a :p+ ?b }")
+    assert row["n"].to_python() == 400 * 401 // 2
+    assert hubs.call_count == 1
 
 
 def test_to_list_them_is_refused(web):

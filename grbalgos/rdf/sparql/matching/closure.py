@@ -9,7 +9,7 @@ and then takes 2, 4, 8 … levels in each product.
 from collections.abc import Iterator
 from math import inf
 
-from graphblas import Matrix, binary
+from graphblas import Matrix
 
 from grbalgos.rdf.relations import ANY_PAIR, Relation, TermSet
 from grbalgos.rdf.sparql import budget as budgets
@@ -18,6 +18,7 @@ from grbalgos.rdf.sparql.matching.paths import (
     Link,
     Path,
     after,
+    both,
     either,
     multiplications,
     multiply,
@@ -47,24 +48,25 @@ class Closure(Path):
 
     def after(self, F: Matrix) -> Matrix:
         seen = F
-        for _, seen in self._search(F, budgets.SLAB):  # noqa: B007 (the last one)
+        for _, seen in self.search(F, budgets.SLAB):  # noqa: B007 (the last one)
             pass
         return seen
 
     def pieces(self, c: TermSet) -> Iterator[Relation]:
-        return (Relation(new) for new, _ in self._search(c.diagonal(), 0))
+        return (Relation(new) for new, _ in self.search(c.diagonal(), 0))
 
-    def growing(self, c: TermSet) -> Iterator[tuple[Matrix, float]]:
-        """More and more of `leaving(c)`, and last all of it; and about what a step more may add."""
+    def coming(self, new: Matrix) -> float:
+        """About how many entries a step from `new` may add."""
         link = self.link
-        for new, seen in self._search(c.diagonal(), budgets.SLAB):
-            if isinstance(link, Relation) and new.nvals * link.longest > link.pairs:
-                yield seen, multiplications(new, link.matrix)
-            else:
-                yield seen, new.nvals * link.fan_out
+        if isinstance(link, Relation) and new.nvals * link.longest > link.pairs:
+            return multiplications(new, link.matrix)
+        return new.nvals * link.fan_out
 
-    def _search(self, F: Matrix, slack: int) -> Iterator[tuple[Matrix, Matrix]]:
-        """Now and then, the pairs found since the last time, and all so far."""
+    def search(self, F: Matrix, slack: int) -> Iterator[tuple[Matrix, Matrix]]:
+        """Now and then, the pairs found since the last time, and all so far.
+
+        More `slack` makes that rarer.
+        """
         link = self.link
         if self.times == "+":
             frontier = after(F, link, False, self.budget)
@@ -102,7 +104,7 @@ class Closure(Path):
             F = multiply(F, link, ANY_PAIR, self.budget, ~recent.S)
         else:
             F = link.after(F).dup(mask=~recent.S)
-        if settled is not None and (known := binary.pair[bool](F & settled).new()).nvals:
+        if settled is not None and (known := both(F, settled)).nvals:
             F = F.dup(mask=~known.S)
         return F
 

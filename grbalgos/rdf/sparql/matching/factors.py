@@ -10,18 +10,21 @@ u vᵀ is nearly all of the closure, and its counts, its diagonal or a few of it
 what one search does.
 """
 
+from collections import deque
+from collections.abc import Iterator
 from functools import cached_property, reduce
 from operator import or_
 
 import numpy as np
 from graphblas import Matrix, Vector, binary, semiring
 
-from grbalgos.rdf.relations import ANY_PAIR, Relation, TermSet
+from grbalgos.rdf.relations import ANY_PAIR, Array, Ids, Relation, TermSet
 from grbalgos.rdf.sparql import budget as budgets
 from grbalgos.rdf.sparql.matching.closure import Closure
-from grbalgos.rdf.sparql.matching.paths import Link, Path, either, multiply, stored
+from grbalgos.rdf.sparql.matching.paths import Link, Path, both, either, multiply, stored
 
 GAIN = 1  # u vᵀ is taken out where it has over so many times the entries of a step
+HUB_COST = 64  # a hub takes deep searches, so a block under so many small steps is the last
 
 Block = tuple[TermSet, TermSet]
 
@@ -43,14 +46,30 @@ class Factored(Path):
     def tails(self) -> TermSet:
         return reduce(or_, (u for u, _ in self.blocks), self.rest.tails)
 
+    @property
+    def longest(self) -> int:
+        return int(self._lengths.max(initial=0))
+
+    def lengths_at(self, rows: Ids) -> Array:
+        return self._lengths[rows]
+
+    @cached_property
+    def _lengths(self) -> Array:
+        lengths = np.zeros(self.shape[0], np.int64)
+        lengths[self.rest.tails.ids] = self.rest.lengths
+        for u, v in self.blocks:
+            lengths[u.ids] += v.count
+        return lengths
+
     def after(self, F: Matrix) -> Matrix:
         """F × rest ∨ Σ (F × u) vᵀ."""
-        R = multiply(F, self.rest, ANY_PAIR, self.budget)
+        parts = [multiply(F, self.rest, ANY_PAIR, self.budget)]
+        entries = parts[0].nvals
         for u, v in self.blocks:
-            rows = F.mxv(u.vector, ANY_PAIR).new()
-            self.budget.check_entries(R.nvals + rows.nvals * v.count)
-            R = either(R, rows.outer(v.vector, binary.pair[bool]).new())
-        return R
+            if (rows := F.mxv(u.vector, ANY_PAIR).new()).nvals:
+                self.budget.check_entries(entries := entries + rows.nvals * v.count)
+                parts.append(rows.outer(v.vector, binary.pair[bool]).new())
+        return _union(parts, self.budget)
 
     def ways_after(self, w: Vector) -> Vector:
         """w × rest + Σ (w · u) v."""
@@ -68,9 +87,17 @@ class Factored(Path):
         rest = self.rest.reaching(c & self.rest.T.tails)
         return Factored([(u, v & c) for u, v in self.blocks], rest, self)
 
+    def among(self, A: Matrix) -> Relation:
+        """A ∧ M, which is (A ∧ rest) ∨ Σ diag(u) × A × diag(v)."""
+        parts = [both(A, self.rest.matrix)]
+        for u, v in self.blocks:
+            self.budget.check_time()
+            parts.append(u.diagonal().mxm(A, ANY_PAIR).new().mxm(v.diagonal(), ANY_PAIR).new())
+        return Relation(_union(parts, self.budget))
+
     def diagonal(self) -> Relation:
         on_cycles = ((u & v).diagonal() for u, v in self.blocks)
-        return Relation(reduce(either, on_cycles, self.rest.diagonal().matrix))
+        return Relation(_union([self.rest.diagonal().matrix, *on_cycles], self.budget))
 
 
 Computed = Relation | Factored
@@ -83,26 +110,53 @@ def factored(link: Link, c: TermSet | None) -> Computed:
     blocks, rests, pending = [], [], [(link, c or link.tails)]
     while pending:
         closure, sources = pending.pop()
-        if isinstance(found := _searched(closure, sources), Matrix):
+        (found,) = deque(_search(closure, sources, budgets.SLAB), maxlen=1)
+        if isinstance(found, Matrix):
             rests.append(found)
-            continue
-        step, (u, v) = found
-        outside = Closure(step.reaching(step.T.tails - v), link.times, link.nodes, link.budget)
-        blocks.append((u, v))
-        pending += [part for part in [(closure, sources - u), (outside, u - v)] if part[1].count]
-    rest = Relation(reduce(either, rests) if rests else Matrix(bool, *link.shape))
+        else:
+            step, (u, v) = found
+            blocks.append((u, v))
+            outside = Closure(step.reaching(step.T.tails - v), link.times, link.nodes, link.budget)
+            left = [part for part in [(closure, sources - u), (outside, u - v)] if part[1].count]
+            if u.count * v.count > HUB_COST * budgets.SMALL:
+                pending += left
+            else:
+                rests += (path.leaving(tails).matrix for path, tails in left)
+        link.budget.check_entries(sum(rest.nvals for rest in rests))
+    rest = Relation(_union(rests, link.budget) if rests else Matrix(bool, *link.shape))
     return Factored(blocks, rest, link) if blocks else rest
 
 
-def _searched(closure: Closure, c: TermSet) -> Matrix | tuple[Relation, Block]:
-    """All of diag(c) × M⁺; or, once that outgrows M, M and a block that is worth taking out."""
+def confirmed(path: Path, asked: Relation) -> Iterator[Relation]:
+    """Matrices that add up to M wherever `asked` has an entry. A search ends once it has them."""
+    if isinstance(path, Closure) and path.times != "?":
+        for seen in _search(path, asked.tails, 0):
+            if not isinstance(seen, Matrix):
+                break
+            if (found := both(asked.matrix, seen)).nvals:
+                yield Relation(found)
+                if found.nvals == asked.pairs:
+                    return
+                asked = Relation(asked.matrix.dup(mask=~found.S))
+        else:
+            return
+    M = path if isinstance(path, Factored) else factored(path, asked.tails)
+    yield M.among(asked.matrix) if isinstance(M, Factored) else M
+
+
+def _search(closure: Closure, c: TermSet, slack: int) -> Iterator[Matrix | tuple[Relation, Block]]:
+    """More and more of diag(c) × M⁺, and last all of it.
+
+    Or last, once that outgrows M: M, and a block that is worth taking out.
+    """
     is_tried = False
-    for seen, coming in closure.growing(c):
-        if not is_tried and seen.nvals + coming > closure.link.pairs + budgets.SMALL:
+    for new, seen in closure.search(c.diagonal(), slack):
+        yield seen
+        if not is_tried and seen.nvals + closure.coming(new) > closure.link.pairs + budgets.SMALL:
             is_tried = True
             if (step := stored(closure.link)) and (block := _through_hub(closure, step, c, seen)):
-                return step, block
-    return seen
+                yield step, block
+                return
 
 
 def _through_hub(closure: Closure, step: Relation, c: TermSet, seen: Matrix) -> Block | None:
@@ -118,3 +172,13 @@ def _through_hub(closure: Closure, step: Relation, c: TermSet, seen: Matrix) -> 
         return None
     u = c & onward.T.reached(hub)
     return (u, v) if u.count * v.count > least else None
+
+
+def _union(parts: list[Matrix], budget: budgets.Budget) -> Matrix:
+    """By halves, so that an entry is not copied once for each part."""
+    if len(parts) == 1:
+        return parts[0]
+    halves = parts[: len(parts) // 2], parts[len(parts) // 2 :]
+    A, B = (_union(half, budget) for half in halves)
+    budget.check_time()
+    return either(A, B)

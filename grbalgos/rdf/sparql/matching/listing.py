@@ -115,9 +115,8 @@ class _Listing:
         if not rows.height:
             return
         if isinstance(step, Extend) and isinstance(path := step.edges[0].link, Path):
-            tails = step.tails(rows)
-            for piece in path.pieces(tails) if is_early else [path.leaving(tails)]:
-                yield rows, way._replace(step=step.with_link(piece))
+            for piece in step.pieces(path, rows, is_early):
+                yield rows, way._replace(step=piece)
                 if (left := self.demand.pace.unsettled(rows)).height <= rows.height // 2:
                     yield left, way  # search again, from these alone
                     break

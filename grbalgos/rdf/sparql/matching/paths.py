@@ -10,6 +10,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import reduce
+from math import ceil
 from operator import or_
 from typing import Any, TypeAlias
 
@@ -17,7 +18,7 @@ import numpy as np
 from graphblas import Matrix, binary, monoid, semiring
 
 from grbalgos.rdf.matrices import GraphMatrices
-from grbalgos.rdf.relations import ANY_PAIR, Function, Ids, Relation, TermSet
+from grbalgos.rdf.relations import ANY_PAIR, Array, Function, Ids, Relation, TermSet
 from grbalgos.rdf.sparql import budget as budgets
 from grbalgos.rdf.sparql import counts
 from grbalgos.rdf.sparql.budget import Budget
@@ -26,7 +27,7 @@ _PAIR = binary.pair[bool]
 
 
 class Path(ABC):
-    """A matrix that is not stored. `pairs` and `fan_out` are guesses, used to order products."""
+    """A matrix that is not stored. Its sizes are guesses, to order products and cut batches."""
 
     pairs: int
     fan_out: float
@@ -48,6 +49,13 @@ class Path(ABC):
     def is_sparse(self) -> bool:
         """Whether it surely has no more entries than its `pairs`."""
         return False
+
+    @property
+    def longest(self) -> int:
+        return ceil(self.fan_out)
+
+    def lengths_at(self, rows: Ids) -> Array:
+        return np.full(len(rows), self.longest)
 
     @abstractmethod
     def after(self, F: Matrix) -> Matrix: ...
@@ -170,6 +178,10 @@ def stored(link: Link) -> Relation | None:
 
 def either(A: Matrix, B: Matrix) -> Matrix:
     return A.ewise_add(B, _PAIR).new()
+
+
+def both(A: Matrix, B: Matrix) -> Matrix:
+    return A.ewise_mult(B, _PAIR).new()
 
 
 def multiply(A: Matrix, B: Relation, over: Any, budget: Budget, mask: Any = None) -> Matrix:

@@ -8,6 +8,7 @@
 Counting triangles is `T<pick(?a) × Aᵀ> = sum(?b) × A`, where sum(?b) is A itself.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import ceil
 from typing import Any, TypeAlias
@@ -21,6 +22,7 @@ from grbalgos.rdf.sparql import counts
 from grbalgos.rdf.sparql.algebra import Expression
 from grbalgos.rdf.sparql.computing import filtered
 from grbalgos.rdf.sparql.explain import shown
+from grbalgos.rdf.sparql.matching.factors import Factored, confirmed
 from grbalgos.rdf.sparql.matching.paths import Path, largest
 from grbalgos.rdf.sparql.matching.pattern_graph import Edge, Weights, weights_at
 from grbalgos.rdf.sparql.scope import Scope
@@ -96,9 +98,7 @@ class Extend:
     @property
     def longest(self) -> int:
         """The most entries that a row may take; for a path, a guess."""
-        return sum(
-            ceil(e.link.fan_out) if isinstance(e.link, Path) else e.link.longest for e in self._read
-        )
+        return sum(edge.link.longest for edge in self._read)
 
     @property
     def may_shrink(self) -> bool:
@@ -115,28 +115,40 @@ class Extend:
         return [self.edges[0], self.edges[-1]] if self.sums and self.edges[1:] else self.edges[:1]
 
     def sizes(self, rows: Table) -> Array:
-        if isinstance(self.edges[0].link, Path | Function):
-            return np.full(rows.height, self.longest)
-        first, *others = (_stored(edge).lengths_at(rows.columns[edge.tail]) for edge in self._read)
+        tail, link, head, _ = self.edges[0]
+        if isinstance(link, Path) and head in rows.columns:
+            # A row looks up one entry, and a run of rows with one tail shares a search.
+            search = 1 if isinstance(link, Factored) else link.longest
+            return np.where(np.diff(rows.columns[tail], prepend=-1), search, 1)
+        first, *others = (edge.link.lengths_at(rows.columns[edge.tail]) for edge in self._read)
         return sum(others, first)
 
-    def with_link(self, link: Relation) -> "Extend":
+    def pieces(self, path: Path, rows: Table, is_early: bool) -> Iterator["Extend"]:
+        """The step along its `path`, as steps along matrices that add up to what `rows` need."""
+        tail, _, head, _ = self.edges[0]
+        if head in rows.columns:
+            asked = Relation.between(rows.columns[tail], rows.columns[head], path.shape)
+            return map(self._with_link, confirmed(path, asked))
+        tails = self._tails(rows)
+        return map(self._with_link, path.pieces(tails) if is_early else [path.leaving(tails)])
+
+    def _with_link(self, link: Relation) -> "Extend":
         return replace(self, edges=[self.edges[0]._replace(link=link), *self.edges[1:]])
 
-    def tails(self, rows: Table) -> TermSet:
+    def _tails(self, rows: Table) -> TermSet:
         tail, link, *_ = self.edges[0]
         return TermSet(distinct(rows.columns[tail]), link.shape[0])
 
     def split(self, rows: Table, width: int) -> tuple["Extend", "Extend"]:
         """A Boolean M = M₁ + M₂, where M₁ has up to `width` entries from all along each row."""
-        M = self.edges[0].link.leaving(self.tails(rows))
+        M = self.edges[0].link.leaving(self._tails(rows))
         tails, heads, _ = M.matrix.to_coo(values=False)
         starts, ends = (tails.searchsorted(tails, side) for side in ("left", "right"))
         is_first = (np.arange(M.pairs) - starts) % -((starts - ends) // width) == 0
         first, rest = (
             Relation.between(tails[at], heads[at], M.shape) for at in (is_first, ~is_first)
         )
-        return self.with_link(first), self.with_link(rest)
+        return self._with_link(first), self._with_link(rest)
 
     def run(self, rows: Table, scope: Scope) -> Table:
         tail, link, head, _ = last = self.edges[-1]

@@ -1,3 +1,5 @@
+import sys
+import traceback
 from threading import Event
 
 import pytest
@@ -116,6 +118,18 @@ def test_a_query_runs_at_the_nesting_limit_and_is_refused_past_it(opening, closi
     assert rows(store, nested(ga.limits.nesting - 1)) == ["b"]
     with pytest.raises(ga.LimitError, match="nesting"):
         rows(store, nested(ga.limits.nesting))
+
+
+def test_patterns_that_overflow_the_stack_are_refused():
+    store, query = store_of(":a :p :b ."), f"ASK {{ {'?s :p ?o FILTER EXISTS {' * 30} {'}' * 30} }}"
+    assert store.query(PREFIXES + query) is True
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(len(traceback.extract_stack()) + 100)
+    try:
+        with pytest.raises(ga.LimitError, match="recursion limit"):
+            store.query(PREFIXES + query)
+    finally:
+        sys.setrecursionlimit(limit)
 
 
 def test_a_path_of_every_operator_runs_at_the_nesting_limit():

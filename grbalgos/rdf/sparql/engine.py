@@ -8,7 +8,7 @@ from typing import NamedTuple, cast
 import polars as pl
 
 from grbalgos._support.limits import limits
-from grbalgos.errors import InputError, warn
+from grbalgos.errors import InputError, LimitError, warn
 from grbalgos.rdf.dataset import ALL_NAMED, Dataset
 from grbalgos.rdf.dictionary import QueryTerms
 from grbalgos.rdf.prefixes import STANDARD, Prefixes, checked, layered
@@ -94,7 +94,13 @@ class Engine:
         log = Log(prefixes.items(), is_logged)
         scope = Scope(run, log, graphs.default, given=frozenset(seed.columns))
         demand = Demand(frozenset(top.variables), _mode_of(query), Pace.of(None))
-        rows = collected(select(seed, top, demand, scope), budget)
+        try:
+            rows = collected(select(seed, top, demand, scope), budget)
+        except RecursionError:
+            raise LimitError(
+                "the nesting of the query's patterns passes Python's recursion limit; "
+                "flatten them, or raise it with sys.setrecursionlimit"
+            ) from None
         answer: Answer | bool | Dataset
         if query.form == "CONSTRUCT":
             is_set = demand.mode is Mode.SET

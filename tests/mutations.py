@@ -24,7 +24,7 @@ from time import monotonic
 
 ROOT = Path(__file__).parents[1]
 SPARQL = "tests/rdf/test_sparql*.py"
-EVALUATION = "counts demand evaluate graphs modifiers streams tables witnesses"
+EVALUATION = "counts demand evaluate graphs modifiers once streams tables witnesses"
 ALGORITHMS = {  # the tests of a source, where its own name does not name them
     "adjacency": "*",
     "bfs": "bfs elimination",

@@ -92,6 +92,18 @@ def test_summing_variables_out_keeps_rows_distinct_rows_and_counts(kind, limit, 
 
 
 @fewer_examples(2)
+@given(case=CASES["joins"] | CASES["paths"], limit=pick(2, 3, 1), data=st.data(), size=sizes)
+def test_a_slice_counts_equal_rows_even_under_distinct(case, limit, data, size):
+    assume(case.names)
+    name, offset = data.draw(pick(*case.names)), data.draw(pick(0, 0, 1))
+    sliced = f"{select([name], case.blocks)} ORDER BY {name} LIMIT {limit} OFFSET {offset}"
+    with sized(size):
+        rows = answer_of(load(case.quads), f"SELECT DISTINCT {name} {{ {sliced} }}")
+    in_order = sorted(case.rows_over([name]).elements())
+    assert sorted(rows) == sorted(set(in_order[offset : offset + limit]))
+
+
+@fewer_examples(2)
 @given(case=CASES["cycles"] | CASES["paths"] | CASES["joins"], data=st.data(), size=sizes)
 def test_ask_exists_and_minus_tell_the_nodes_of_solutions_from_near_misses(case, data, size):
     assume(case.names)
@@ -148,6 +160,13 @@ in_the_default_graph = (CASES["cycles"] | CASES["paths"]).filter(lambda c: not c
 
 @fewer_examples(6)
 @given(case=in_the_default_graph, size=sizes)
+@example(  # the route is chosen by the length of a constant's row
+    case=Case(
+        [(None, [(":a", ":p", "?s"), ("?s", ":q", "?t"), ("?t", ":p", ":a")])],
+        [(None, ":a", ":p", ":b"), (None, ":b", ":q", ":c"), (None, ":c", ":p", ":a")],
+    ),
+    size=REAL_SIZES,
+)
 def test_large_ids_change_no_row(early_terms, case, size):
     store = load(case.quads, early_terms)
     with sized(size):

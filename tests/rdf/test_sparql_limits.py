@@ -53,6 +53,18 @@ def test_max_rows_is_the_most_that_passes(star):
         star.query(query, max_rows=9_999)
 
 
+@pytest.mark.parametrize("start", [":a", "?a"])
+def test_the_ways_of_a_path_are_exact_or_refused(start):
+    def ways(forks):
+        path = "/".join(["(:p|:p)"] * forks) + "|:q"
+        return rows(store_of(":a :p :a ."), f"SELECT (COUNT(*) AS ?n) {{ {start} {path} ?b }}")
+
+    assert ways(61) == [str(2**61)]
+    for forks in (62, 63, 64):
+        with pytest.raises(ga.LimitError, match=r"2\^62 ways or more"):
+            ways(forks)
+
+
 def test_a_timeout_stops_the_query_and_the_store_still_answers(star):
     with pytest.raises(ga.LimitError, match="timeout"):
         star.query(PREFIXES + "SELECT * { ?a (:p|^:p)+ ?b }", timeout=1e-9)

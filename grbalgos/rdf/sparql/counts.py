@@ -65,7 +65,7 @@ def check_path(ways: int) -> None:
     """The matrix of a path holds its counts in INT64."""
     if ways >= 1 << BITS:
         raise LimitError(
-            f"a path with | matches in over 2^{BITS} ways; "
+            f"a path with | matches in 2^{BITS} ways or more; "
             "write its branches with UNION, which counts without a limit"
         )
 

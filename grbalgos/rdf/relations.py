@@ -41,6 +41,8 @@ class TermSet:
 
     def diagonal(self) -> Matrix:
         """diag(c), hypersparse, so that its cost does not grow with `size`."""
+        if not self.count:  # SuiteSparse refuses to import an empty hypersparse 1 by 1 matrix
+            return Matrix(bool, self.size, self.size)
         rows = _indices(self.ids, self.size)
         return Matrix.ss.import_hypercsr(
             nrows=self.size,

@@ -23,6 +23,7 @@ def stores(draw, literals):
     for graph in [None, *GRAPHS]:
         triples = draw(st.permutations(core))[: draw(pick(12, 16, 20, 8, 12, 3))]
         triples += draw(st.lists(fringe, min_size=2, max_size=8))
+        triples = triples[: draw(pick(*[None] * 12, 0, 1))]  # a matrix of no rows, or of one
         quads += [(graph, *triple) for triple in dict.fromkeys(triples)]
     return quads
 

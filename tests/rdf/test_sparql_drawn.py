@@ -48,6 +48,20 @@ def test_all_rows_ask_and_slices_are_those_of_the_oracle(kind, data, size):
     assert_slice_of(case.rows, rows, limit, offset)
 
 
+negated = Case([(None, [("?s", ("?", ("!", ":p")), ":b")])], [])
+
+
+@pytest.mark.parametrize("graph", [None, ":g", ":p"])
+@pytest.mark.parametrize("triple", [(":a", ":p", ":b"), (":p", ":p", ":p")])
+@fewer_examples(6)
+@given(case=st.one_of(*CASES.values()), size=sizes)
+@example(case=negated, size=REAL_SIZES)
+def test_one_triple_makes_matrices_of_one_row_or_none(graph, triple, case, size):
+    case = Case(case.blocks, [(graph, *triple)])
+    with sized(size):
+        assert Counter(answer_of(load(case.quads), select(case.names, case.blocks))) == case.rows
+
+
 @given(case=counted_cases(), size=sizes, share=st.floats(0, 1.2))
 @example(  # 11⁷ is odd, and past what a 32-bit float holds
     case=Case(
@@ -99,7 +113,8 @@ def test_a_slice_counts_equal_rows_even_under_distinct(case, limit, data, size):
     sliced = f"{select([name], case.blocks)} ORDER BY {name} LIMIT {limit} OFFSET {offset}"
     with sized(size):
         rows = answer_of(load(case.quads), f"SELECT DISTINCT {name} {{ {sliced} }}")
-    in_order = sorted(case.rows_over([name]).elements())
+    kinds = {":": 0, '"': 2}  # IRIs, then numbers, then strings
+    in_order = sorted(case.rows_over([name]).elements(), key=lambda r: (kinds.get(r[0][0], 1), r))
     assert sorted(rows) == sorted(set(in_order[offset : offset + limit]))
 
 

@@ -139,6 +139,8 @@ class _Reader:
         match path:
             case str():
                 return graph.predicate(run.terms.stored.find(path))
+            case algebra.Negated() if not graph.triples:  # n × 0 times 0 × n would come out full
+                return graph.predicate(None)
             case algebra.Negated(keys):
                 excluded = np.array([*set(map(run.terms.stored.find, keys)) - {None}], np.uint32)
                 return Others(

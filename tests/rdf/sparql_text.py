@@ -4,9 +4,12 @@ import json
 import tempfile
 from pathlib import Path
 
+import pytest
 from hypothesis import event, note
 
 from grbalgos import rdf
+
+named_graphs_may_be_all = pytest.mark.filterwarnings("ignore:the default graph is empty")
 
 PREFIX = "PREFIX : <e:>\n"
 XSD = "http://www.w3.org/2001/XMLSchema#"

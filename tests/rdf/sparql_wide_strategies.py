@@ -23,7 +23,8 @@ def stores(draw, literals):
     for graph in [None, *GRAPHS]:
         triples = draw(st.permutations(core))[: draw(pick(12, 16, 20, 8, 12, 3))]
         triples += draw(st.lists(fringe, min_size=2, max_size=8))
-        triples = triples[: draw(pick(*[None] * 12, 0, 1))]  # a matrix of no rows, or of one
+        fewest = 1 if graph else 0  # a named graph exists through its triples
+        triples = triples[: draw(pick(*[None] * 12, fewest, 1))]
         quads += [(graph, *triple) for triple in dict.fromkeys(triples)]
     return quads
 

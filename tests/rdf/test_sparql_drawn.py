@@ -11,10 +11,9 @@ import grbalgos as ga
 from tests.rdf import sparql_oracle as oracle
 from tests.rdf.sparql_sizes import REAL_SIZES, sized, sizes
 from tests.rdf.sparql_strategies import CASES, Case, counted_cases, pick
-from tests.rdf.sparql_text import PREFIX, answer_of, blocks_text, load
+from tests.rdf.sparql_text import PREFIX, answer_of, blocks_text, load, named_graphs_may_be_all
 
-# A drawn store may have named graphs only.
-pytestmark = pytest.mark.filterwarnings("ignore:the default graph is empty")
+pytestmark = named_graphs_may_be_all
 
 
 def fewer_examples(divisor):

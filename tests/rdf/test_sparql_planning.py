@@ -15,8 +15,10 @@ from grbalgos.rdf.sparql.variables import mentioned
 from tests.rdf.sparql_peer import oxigraph
 from tests.rdf.sparql_sizes import sized, sizes
 from tests.rdf.sparql_strategies import pick
-from tests.rdf.sparql_text import PREFIX, answer_of, load
+from tests.rdf.sparql_text import PREFIX, answer_of, load, named_graphs_may_be_all
 from tests.rdf.sparql_wide_strategies import Writer, stores, wide_cases
+
+pytestmark = named_graphs_may_be_all
 
 ALL = [*rewrites.SELECT_REWRITES, *rewrites.REWRITES]
 

@@ -6,8 +6,10 @@ from hypothesis import given
 
 from tests.rdf.sparql_peer import oxigraph
 from tests.rdf.sparql_sizes import sized, sizes
-from tests.rdf.sparql_text import answer_of, load
+from tests.rdf.sparql_text import answer_of, load, named_graphs_may_be_all
 from tests.rdf.sparql_wide_strategies import wide_cases
+
+pytestmark = named_graphs_may_be_all
 
 
 @given(case=wide_cases(), size=sizes)

@@ -56,6 +56,18 @@ class TermSet:
             take_ownership=True,
         )
 
+    def column(self) -> Matrix:
+        """c as a bitmap of one column. Held by column, a product would first make it sparse."""
+        is_member = np.zeros((self.size, 1), bool)
+        is_member[self.ids] = True
+        return Matrix.ss.import_bitmapr(
+            bitmap=is_member,
+            values=_TRUE.copy(),
+            nvals=self.count,
+            is_iso=True,
+            take_ownership=True,
+        )
+
     def __and__(self, other: "TermSet") -> "TermSet":
         return TermSet(self.vector.ewise_mult(other.vector, binary.pair[bool]).new())
 
@@ -129,10 +141,15 @@ class Relation:
         """M × diag(c), where each column of c has an entry."""
         if c.count == self.T.tails.count:
             return self
-        over = semiring.any_first["INT64"] if self.has_counts else ANY_PAIR
-        kept = Relation(self.matrix.mxm(c.diagonal(), over).new())
+        kept = self.in_columns(c)
         kept.T.tails = c
         return kept
+
+    def in_columns(self, c: TermSet) -> "Relation":
+        """M × diag(c), as K<M> = 1 cᵀ: an entry reads c's bitmap, and searches no diagonal."""
+        ones = Matrix.from_scalar(True, self.shape[0], 1)
+        K = ones.mxm(c.column().T, ANY_PAIR).new(mask=self.matrix.S, axb_method="dot")
+        return Relation(self.matrix.ewise_mult(K, binary.first).new() if self.has_counts else K)
 
     def reached(self, c: TermSet | None) -> TermSet:
         """c × M."""

@@ -194,6 +194,8 @@ class _Chain:
             self._narrow(x, M.tails, lambda: f"rows(I ∧ {edge.name})", ways)
             return
         if not self._is_free_leaf(y):  # no other edge would read a leaf's candidates
+            if y in self.candidates and isinstance(M, Relation) and M is not link:
+                M = M.in_columns(self.candidates[y])  # first, for fewer columns to find
             self._narrow(y, M.T.tails)
             M = M.reaching(self.candidates[y])
         name = f"M{next(self.names)}"

@@ -92,7 +92,7 @@ class Factored(Path):
         parts = [both(A, self.rest.matrix)]
         for u, v in self.blocks:
             self.budget.check_time()
-            parts.append(u.diagonal().mxm(A, ANY_PAIR).new().mxm(v.diagonal(), ANY_PAIR).new())
+            parts.append(Relation(A).leaving(u).in_columns(v).matrix)
         return Relation(_union(parts, self.budget))
 
     def diagonal(self) -> Relation:

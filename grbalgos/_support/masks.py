@@ -1,8 +1,10 @@
-"""The mask of a product."""
+"""The mask of a product, and a product that is all mask."""
 
 from typing import Any
 
-from graphblas import Matrix
+import numpy as np
+from graphblas import Matrix, binary, semiring
+from numpy.typing import NDArray
 
 
 def sparse_mask(M: Matrix) -> Any:
@@ -14,3 +16,19 @@ def sparse_mask(M: Matrix) -> Any:
     if M.ss.format.startswith(("bitmap", "full")):
         M.ss.config["sparsity_control"] = {"hypersparse", "sparse"}
     return M.S
+
+
+def in_columns(M: Matrix, columns: NDArray[Any]) -> Matrix:
+    """M × diag(c), as K<M> = 1 cᵀ: an entry reads a byte of c, and searches no diagonal.
+
+    It takes a byte for each column of M. A Boolean M is a pattern, whose values are not read.
+    """
+    is_kept = np.zeros((M.ncols, 1), bool)
+    is_kept[columns] = True
+    # By row, or the product would first make c sparse.
+    c = Matrix.ss.import_bitmapr(
+        bitmap=is_kept, values=[True], nvals=len(columns), is_iso=True, take_ownership=True
+    )
+    ones = Matrix.from_scalar(True, M.nrows, 1)
+    K = ones.mxm(c.T, semiring.any_pair[bool]).new(mask=M.S, axb_method="dot")
+    return K if M.dtype == bool else M.ewise_mult(K, binary.first).new()

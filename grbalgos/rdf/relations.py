@@ -8,6 +8,7 @@ from graphblas import Matrix, Vector, binary, monoid, semiring
 from numpy.typing import NDArray
 
 from grbalgos._support.building import one_a_row
+from grbalgos._support.masks import in_columns
 
 Ids = NDArray[np.uint32]
 Array = NDArray[Any]
@@ -53,18 +54,6 @@ class TermSet:
             values=_TRUE.copy(),
             is_iso=True,
             sorted_cols=True,
-            take_ownership=True,
-        )
-
-    def column(self) -> Matrix:
-        """c as a bitmap of one column. Held by column, a product would first make it sparse."""
-        is_member = np.zeros((self.size, 1), bool)
-        is_member[self.ids] = True
-        return Matrix.ss.import_bitmapr(
-            bitmap=is_member,
-            values=_TRUE.copy(),
-            nvals=self.count,
-            is_iso=True,
             take_ownership=True,
         )
 
@@ -146,10 +135,8 @@ class Relation:
         return kept
 
     def in_columns(self, c: TermSet) -> "Relation":
-        """M × diag(c), as K<M> = 1 cᵀ: an entry reads c's bitmap, and searches no diagonal."""
-        ones = Matrix.from_scalar(True, self.shape[0], 1)
-        K = ones.mxm(c.column().T, ANY_PAIR).new(mask=self.matrix.S, axb_method="dot")
-        return Relation(self.matrix.ewise_mult(K, binary.first).new() if self.has_counts else K)
+        """M × diag(c)."""
+        return Relation(in_columns(self.matrix, c.ids))
 
     def reached(self, c: TermSet | None) -> TermSet:
         """c × M."""

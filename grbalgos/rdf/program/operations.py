@@ -25,9 +25,12 @@ from graphblas import Matrix, Vector, binary, monoid, semiring, unary
 from graphblas.dtypes import FP64, INT64
 
 from grbalgos._support.casting import require_real_matrix, values_that_fit
+from grbalgos._support.masks import in_columns
 from grbalgos.errors import InputError
 from grbalgos.rdf.program.parser import LARGEST
 from grbalgos.semirings import iseq_mxm
+
+BYTES_AN_ENTRY = 128  # an entry's search of a diagonal takes longer than clearing so many
 
 
 class Entries:
@@ -154,6 +157,11 @@ class LocalOperations:
         return _product(A, B, iseq_mxm)
 
     def times(self, A: Operand, B: Operand) -> Operand:
+        if isinstance(A, Diagonal) and isinstance(B, General) and B.transposed:
+            return self.times(B.T, A).T
+        if isinstance(A, General) and isinstance(B, Diagonal) and _repays_a_bitmap(A):
+            chosen = in_columns(A.view, B.rows.to_coo(values=False)[0])
+            return self.scale(General(Entries(chosen)), B.value)
         one_term = isinstance(A, Diagonal) or isinstance(B, Diagonal)
         terms = 1 if one_term else min(A.shape[1], A.nvals, B.nvals)
         if _magnitude(A) * _magnitude(B) * terms > LARGEST:
@@ -224,6 +232,12 @@ def _product(A: Operand, B: Operand, multiply: Callable[[Matrix, Matrix], Matrix
     if (larger := max(general, key=attrgetter("nvals"), default=None)) and larger.transposed:
         return General(Entries(multiply(B.T.view, A.T.view)), transposed=True)
     return General(Entries(multiply(A.view, B.view)))
+
+
+def _repays_a_bitmap(A: General) -> bool:
+    """Whether choosing A's columns reads all of A, and A is large beside a byte for each column."""
+    is_read_whole = not (A.transposed or isinstance(A.entries, KeptEntries))
+    return is_read_whole and A.shape[1] <= BYTES_AN_ENTRY * A.nvals
 
 
 def _any_pair(A: Matrix, B: Matrix) -> Matrix:

@@ -19,13 +19,15 @@ def sparse_mask(M: Matrix) -> Any:
 
 
 def in_columns(M: Matrix, columns: NDArray[Any]) -> Matrix:
-    """M × diag(c), as K<M> = 1 cᵀ: an entry reads a byte of c, and searches no diagonal.
+    """M × diag(c), where c holds the distinct `columns`. A Boolean M must hold no False.
 
-    It takes a byte for each column of M. A Boolean M is a pattern, whose values are not read.
+    The pattern is K<M> = 1 cᵀ, so each entry of M reads a byte of c, and searches no diagonal.
     """
+    if len(columns) == M.ncols:  # with a full c, the product would be made first and masked later
+        return M.dup()
     is_kept = np.zeros((M.ncols, 1), bool)
     is_kept[columns] = True
-    # By row, or the product would first make c sparse.
+    # Held by column, c would first be made sparse.
     c = Matrix.ss.import_bitmapr(
         bitmap=is_kept, values=[True], nvals=len(columns), is_iso=True, take_ownership=True
     )

@@ -235,6 +235,13 @@ def test_g_may_be_a_transpose_empty_or_vast():
     assert counts(program.run(Matrix(int, 0, 0))) == [[0, 0, 0]] * 2
 
 
+@pytest.mark.parametrize("product", ["G * G.T().D()", "(G.T().D() * G.T()).T()"])
+@pytest.mark.parametrize("columns", [2, 3])
+def test_g_may_be_vast_in_its_rows_alone(product, columns):
+    G = Matrix.from_coo([0, 2**40], [0, 1], 2, nrows=2**50, ncols=columns)
+    assert Program.parse(f"m = {product}").run(G).result.isequal(G)
+
+
 @pytest.mark.parametrize(
     "value", [1.5, np.nan, np.inf, 2.0**63, np.uint64(2**63), np.int64(-(2**63))]
 )

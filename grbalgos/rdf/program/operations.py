@@ -12,7 +12,8 @@ so the larger operand of a product is never transposed. And a diagonal is held a
 
     diag(d) B = diag(d ∩ rows(B)) any.times B
 
-where rows(B), the rows that are not empty, is known already from the counts of the trace.
+where rows(B), the rows that are not empty, is known already from the counts of the trace. On the
+right, a diagonal chooses columns, which `in_columns` does with a bitmap of d.
 """
 
 from collections.abc import Callable
@@ -30,7 +31,7 @@ from grbalgos.errors import InputError
 from grbalgos.rdf.program.parser import LARGEST
 from grbalgos.semirings import iseq_mxm
 
-BYTES_AN_ENTRY = 128  # an entry's search of a diagonal takes longer than clearing so many
+BYTES_AN_ENTRY = 128  # clearing so many bytes is quicker than one search of a diagonal
 
 
 class Entries:
@@ -235,9 +236,9 @@ def _product(A: Operand, B: Operand, multiply: Callable[[Matrix, Matrix], Matrix
 
 
 def _repays_a_bitmap(A: General) -> bool:
-    """Whether choosing A's columns reads all of A, and A is large beside a byte for each column."""
-    is_read_whole = not (A.transposed or isinstance(A.entries, KeptEntries))
-    return is_read_whole and A.shape[1] <= BYTES_AN_ENTRY * A.nvals
+    """The bitmap has a byte a column. A transposed or a kept A is cheaper still, by rows of Aᵀ."""
+    has_transpose = A.transposed or isinstance(A.entries, KeptEntries)
+    return not has_transpose and A.shape[1] <= BYTES_AN_ENTRY * A.nvals
 
 
 def _any_pair(A: Matrix, B: Matrix) -> Matrix:

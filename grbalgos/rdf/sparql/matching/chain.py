@@ -194,8 +194,9 @@ class _Chain:
             self._narrow(x, M.tails, lambda: f"rows(I ∧ {edge.name})", ways)
             return
         if not self._is_free_leaf(y):  # no other edge would read a leaf's candidates
+            # A stored link knows its columns. Those of a new M take a sort, so it shrinks first.
             if y in self.candidates and isinstance(M, Relation) and M is not link:
-                M = M.in_columns(self.candidates[y])  # first, for fewer columns to find
+                M = M.in_columns(self.candidates[y])
             self._narrow(y, M.T.tails)
             M = M.reaching(self.candidates[y])
         name = f"M{next(self.names)}"

@@ -24,7 +24,7 @@ from time import monotonic
 
 ROOT = Path(__file__).parents[1]
 SPARQL = "tests/rdf/test_sparql*.py"
-EVALUATION = "counts demand evaluate graphs modifiers once streams tables witnesses"
+EVALUATION = "counts demand evaluate modifiers once streams tables witnesses"
 ALGORITHMS = {  # the tests of a source, where its own name does not name them
     "adjacency": "*",
     "bfs": "bfs elimination",
@@ -49,6 +49,7 @@ TESTS = {
     "grbalgos/rdf/program/*.py": "tests/rdf/test_program*.py",
     "grbalgos/rdf/matrices.py": SPARQL,
     "grbalgos/rdf/relations.py": SPARQL,
+    "grbalgos/rdf/sparql/graphs.py": f"{SPARQL} tests/rdf/test_query_arguments.py",
     "grbalgos/rdf/sparql/matching/*.py": SPARQL,
     "grbalgos/rdf/sparql/planning/*.py": SPARQL,
     **{f"grbalgos/rdf/sparql/{name}.py": SPARQL for name in EVALUATION.split()},
@@ -57,7 +58,7 @@ TESTS = {
 
 def patterns_of_tests(name):
     if pattern := next(tests for sources, tests in TESTS.items() if fnmatch(name, sources)):
-        return [pattern]
+        return pattern.split()
     stem = Path(name).stem
     return [f"tests/algorithms/test_{each}.py" for each in ALGORITHMS.get(stem, stem).split()]
 

@@ -124,6 +124,17 @@ def test_counts_are_exact(steps):
     assert rows(store, by_end, **options) == [str(3 * 101**steps)]
 
 
+@pytest.mark.parametrize("steps", [2, 3, 6])
+def test_counting_a_chain_takes_vectors_alone(steps):
+    query = f"{PREFIXES} SELECT (COUNT(*) AS ?n) {{ {chain(steps)} }}"
+    assert max(each.size or 0 for each in clique(101).explain(query).operations) == 101
+
+
+def test_a_row_comes_as_often_as_it_matches():
+    """Each of the 41 starts is one row until the end, with more ways than 16 bits hold."""
+    assert len(clique(41).query(f"{PREFIXES} SELECT ?v0 {{ {chain(3)} }}")) == 41 * 41**3
+
+
 def test_counting_triangles_is_one_masked_product():
     store = clique(101)
     query = "SELECT (COUNT(*) AS ?n) { ?a :p ?b . ?b :p ?c . ?c :p ?a }"

@@ -148,6 +148,16 @@ def test_short_cuts_of_evaluation_keep_the_answer(query, quads, size):
         assert Counter(answer_of(store, query)) == Counter(oxigraph(quads, query))
 
 
+@pytest.mark.parametrize("drawn", ["RAND()", "1 + RAND()", "UUID()", "STRUUID()", "BNODE()"])
+@given(quads=stores(("1", "2")), chosen=st.just(ALL) | st.sets(pick(*ALL)))
+@settings(max_examples=settings().max_examples // 10)
+def test_a_filter_sees_the_value_that_was_drawn(drawn, quads, chosen):
+    store, where = load(quads), f"?s :p ?t BIND({drawn} AS ?u) ?s :q ?v"
+    with planner(chosen, is_scheduled=True):
+        found = answer_of(store, f"SELECT ?s ?t ?v {{ {where} FILTER(sameTerm(?u, ?u)) }}")
+    assert Counter(found) == unplanned(store, "SELECT ?s ?t ?v { ?s :p ?t ; :q ?v }")
+
+
 @given(case=wide_cases(), chosen=st.just(ALL) | st.sets(pick(*ALL)), size=sizes)
 def test_any_rewrites_keep_the_answer(case, chosen, size):
     store, query = load(case[0]), case[1]

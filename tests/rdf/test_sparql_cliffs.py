@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from collections import Counter
 from functools import cache
 from itertools import pairwise
 
@@ -131,8 +132,9 @@ def test_counting_a_chain_takes_vectors_alone(steps):
 
 
 def test_a_row_comes_as_often_as_it_matches():
-    """Each of the 41 starts is one row until the end, with more ways than 16 bits hold."""
-    assert len(clique(41).query(f"{PREFIXES} SELECT ?v0 {{ {chain(3)} }}")) == 41 * 41**3
+    """Each end is sorted as one row, with more ways than 16 bits hold."""
+    query = f"SELECT ?v3 {{ {chain(3)} }} ORDER BY ?v3 LIMIT {41**3 + 5}"
+    assert Counter(rows(clique(41), query)) == {"n0": 41**3, "n1": 5}
 
 
 def test_counting_triangles_is_one_masked_product():

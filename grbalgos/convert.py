@@ -55,7 +55,7 @@ def as_graph(
     weight : str, int or False, optional
         A frame's column of weights, or the attribute of NetworkX's edges, which is "weight" by
         default, and 1 where it is missing. False gives every edge the weight 1.
-    duplicates : one of "last", "sum", "min", "max", optional
+    duplicates : {"last", "sum", "min", "max"}, optional
         The weight of an edge that is given more than once. The default is the last, with a warning
         where the weights differ or a multigraph has parallel edges.
 

@@ -76,7 +76,7 @@ class Graph:
         vertices : sequence, optional
             Every vertex, isolated ones too, in the order to keep. The default is the ends of the
             edges, ascending.
-        duplicates : one of "last", "sum", "min", "max", optional
+        duplicates : {"last", "sum", "min", "max"}, optional
             The weight of an edge that is given more than once. The default is the last, with a
             warning where the weights differ.
         """
@@ -208,7 +208,7 @@ class Graph:
 
         Parameters
         ----------
-        duplicates : one of "last", "sum", "min", "max", optional
+        duplicates : {"last", "sum", "min", "max"}, optional
             The weight where there is both u → v and v → u. The default is the last, which is the
             edge from the later vertex, with a warning where the two differ.
 

@@ -21,7 +21,7 @@ def betweenness(g: Any, sources: Vertices | None = None, normalized: bool = True
 
     Parameters
     ----------
-    g : Graph, or anything that as_graph takes
+    g : Graph, or anything that `as_graph` takes
     sources : label, or iterable of labels, optional
         Count only the paths from these, as NetworkX's `betweenness_centrality_subset` does. The
         default, every vertex, takes one search each. For an estimate, pass k vertices at random,

@@ -95,7 +95,7 @@ def bfs(
 
     Parameters
     ----------
-    g : Graph, or anything that as_graph takes
+    g : Graph, or anything that `as_graph` takes
     sources : label, or iterable of labels; a tuple that is itself a vertex means that vertex
         The vertices to start from, which are level 0.
     parents : bool

@@ -24,7 +24,7 @@ def closeness(g: Any, vertices: Vertices | None = None) -> VertexValues:
 
     Parameters
     ----------
-    g : Graph, or anything that as_graph takes
+    g : Graph, or anything that `as_graph` takes
     vertices : label, or iterable of labels, optional
         Measure only these, in the whole graph. The default, every vertex, takes one search each.
 
@@ -48,7 +48,7 @@ def harmonic(g: Any, vertices: Vertices | None = None) -> VertexValues:
 
     Parameters
     ----------
-    g : Graph, or anything that as_graph takes
+    g : Graph, or anything that `as_graph` takes
     vertices : label, or iterable of labels, optional
         Measure only these, in the whole graph. The default, every vertex, takes one search each.
 
@@ -71,7 +71,7 @@ def eccentricity(g: Any, vertices: Vertices | None = None) -> VertexValues:
 
     Parameters
     ----------
-    g : Graph, or anything that as_graph takes
+    g : Graph, or anything that `as_graph` takes
     vertices : label, or iterable of labels, optional
         Measure only these, in the whole graph. The default, every vertex, takes one search each.
 

@@ -59,7 +59,7 @@ def k_truss(g: Any, k: int) -> Graph:
 
     Parameters
     ----------
-    g : Graph, or anything that as_graph takes
+    g : Graph, or anything that `as_graph` takes
     k : int
         Each edge that stays is on `k - 2` triangles of those that stay.
 

@@ -30,7 +30,7 @@ def communities(
 
     Parameters
     ----------
-    g : Graph, or anything that as_graph takes
+    g : Graph, or anything that `as_graph` takes
     resolution : float
         Above 1 gives smaller communities, and below 1 larger ones.
     weighted : bool
@@ -62,7 +62,7 @@ def modularity(
 
     Parameters
     ----------
-    g : Graph, or anything that as_graph takes
+    g : Graph, or anything that `as_graph` takes
     communities : mapping from each vertex to its community, or iterable of sets of vertices
         Each vertex is in exactly one community.
     resolution : float

@@ -53,7 +53,7 @@ def largest_component(g: Any, strong: bool = False) -> Graph:
 
     Parameters
     ----------
-    g : Graph, or anything that as_graph takes
+    g : Graph, or anything that `as_graph` takes
     strong : bool
         Whether its vertices must all reach each other along the edges. Otherwise direction is
         ignored in finding it.

@@ -26,7 +26,7 @@ def jaccard(g: Any, pairs: Iterable[Any] | None = None) -> EdgeValues:
 
     Parameters
     ----------
-    g : Graph, or anything that as_graph takes
+    g : Graph, or anything that `as_graph` takes
     pairs : iterable of (label, label), or an array or a frame of two columns, optional
         Score these, whether they are edges or not. The default is every edge but the loops.
 

@@ -59,7 +59,7 @@ def pagerank(
 
     Parameters
     ----------
-    g : Graph, or anything that as_graph takes
+    g : Graph, or anything that `as_graph` takes
     damping : float
         The chance, from 0 to 1, of following an edge rather than teleporting.
     tol : float

@@ -66,7 +66,7 @@ def shortest_paths(g: Any, source: Vertex) -> ShortestPaths:
 
     Parameters
     ----------
-    g : Graph, or anything that as_graph takes
+    g : Graph, or anything that `as_graph` takes
     source : label
         The vertex to start from.
 

@@ -33,7 +33,7 @@ def eigenvector(
 
     Parameters
     ----------
-    g : Graph, or anything that as_graph takes
+    g : Graph, or anything that `as_graph` takes
     tol : float
         Stop when a step changes no score by as much as this.
     max_iter : int
@@ -76,7 +76,7 @@ def katz(
 
     Parameters
     ----------
-    g : Graph, or anything that as_graph takes
+    g : Graph, or anything that `as_graph` takes
     alpha : float
         A walk of k edges counts alpha to the power k. It must be under 1 over the graph's largest
         eigenvalue, as anything under 1 over the largest degree is.
@@ -138,7 +138,7 @@ def hits(
 
     Parameters
     ----------
-    g : Graph, or anything that as_graph takes
+    g : Graph, or anything that `as_graph` takes
     tol : float
         Stop when a step changes no authority by as much as this, while their squares sum to 1.
     max_iter : int

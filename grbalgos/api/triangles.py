@@ -25,7 +25,7 @@ def triangle_count(g: Any, method: str = "auto") -> int:
 
     Parameters
     ----------
-    g : Graph, or anything that as_graph takes
+    g : Graph, or anything that `as_graph` takes
     method : {"auto", "masked", "intersection"}
         "masked" sums `C<A> = A +.* L`, and "intersection" sums `C<U> = U +.pair Uᵀ`, both in
         vertex order. "auto" is the fastest: it orders the vertices by degree where that pays.
@@ -61,7 +61,7 @@ def edge_triangles(g: Any, oriented: bool = False) -> EdgeValues:
 
     Parameters
     ----------
-    g : Graph, or anything that as_graph takes
+    g : Graph, or anything that `as_graph` takes
     oriented : bool
         If true, each edge points to its later vertex, and a triangle counts only on the edge
         between its first two vertices: `C<U> = U +.pair Uᵀ`. The values then sum to the number of

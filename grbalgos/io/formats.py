@@ -114,7 +114,7 @@ def read_graph(
     header : bool, optional
         Whether the first row names the columns. By default it does where it has known names, or
         is text above numbers.
-    duplicates : one of "last", "sum", "min", "max", optional
+    duplicates : {"last", "sum", "min", "max"}, optional
         The weight of an edge that is given more than once. The default is the last, or the sum in
         Matrix Market, with a warning where that changes a weight.
     encoding : str, optional

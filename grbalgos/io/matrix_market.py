@@ -31,7 +31,7 @@ def read_matrix(path: PathLike, duplicates: str | None = None) -> Matrix:
     Parameters
     ----------
     path : str or path
-    duplicates : one of "last", "sum", "min", "max", "error", optional
+    duplicates : {"last", "sum", "min", "max", "error"}, optional
         What to do with an entry given more than once. By default, sum and warn.
 
     Returns

@@ -34,7 +34,7 @@ def write_graph(
         Replaced only once the whole file is written. A name that ends in ``.gz``, ``.bz2``,
         ``.xz`` or ``.zst`` is compressed.
     g : Graph
-    format : one of "parquet", "graphml", "csv", "tsv", "mtx", optional
+    format : {"parquet", "graphml", "csv", "tsv", "mtx"}, optional
         By default the suffix tells.
     exact : bool
         In CSV and TSV, put no ' before a label that a spreadsheet would run as a formula.

@@ -17,14 +17,14 @@ components and related problems", IPDPS 2014.
 """
 
 import numpy as np
-from graphblas import Matrix, Vector, binary, semiring
+from graphblas import Vector, binary, semiring
 
 from grbalgos._support.process import between_steps
 from grbalgos.algorithms import elimination
 from grbalgos.algorithms.adjacency import Adjacency, index_type, release
 from grbalgos.algorithms.components import components
 from grbalgos.algorithms.dense import Array, as_vector
-from grbalgos.algorithms.partitions import first_members, within
+from grbalgos.algorithms.partitions import first_members, membership, within
 from grbalgos.algorithms.relaxing import Relaxation
 
 # A part gives up after so many steps, and one for each so many entries: about a level's cost.
@@ -135,7 +135,7 @@ def _leaders_by_elimination(graph: Adjacency, patience: int) -> Array:
         levels.append(level)
     leaders = _leaders(Adjacency(A, symmetric=False), patience)
     for e, k, out, into in reversed(levels):
-        S = Matrix.from_csr(np.arange(len(k) + 1), leaders, True, ncols=len(k))
+        S = membership(leaders, len(k))
         entered, exited = (semiring.any_pair[bool](side @ S).new() for side in (out, into))
         joining, joined, _ = binary.pair(entered & exited).new().to_coo(values=False)
         release(out, into, S, entered, exited)

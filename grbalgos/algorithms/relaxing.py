@@ -54,11 +54,15 @@ class Relaxation:
         while len(pending):
             q, pending = self._nearest(pending) if nearest_first else (pending, pending[:0])
             is_pending[q] = False
-            is_wide = self._degrees[q].sum() >= self._wide
-            fallen = self._in_place(q) if is_wide else self._sparsely(q)
+            fallen = self.push(q)
             pending = np.concatenate([pending, fallen[~is_pending[fallen]]])
             is_pending[fallen] = True
             yield pending
+
+    def push(self, q: Array) -> Array:
+        """Relax the edges of q, and give the vertices whose d falls."""
+        is_wide = self._degrees[q].sum() >= self._wide
+        return self._in_place(q) if is_wide else self._sparsely(q)
 
     def settled(self, pending: Array) -> Array:
         """d, once no edge can lower it. No weight is negative."""

@@ -28,6 +28,7 @@ EVALUATION = "counts demand evaluate modifiers once streams tables witnesses"
 ALGORITHMS = {  # the tests of a source, where its own name does not name them
     "adjacency": "*",
     "bfs": "bfs elimination",
+    "colouring": "strong_components",
     "cores": "cohesion",
     "dense": "*",
     "forms": "elimination",
@@ -37,10 +38,12 @@ ALGORITHMS = {  # the tests of a source, where its own name does not name them
     "moves": "communities",
     "orientation": "triangles cohesion",
     "pagerank_solver": "pagerank",
-    "partitions": "communities spanning_forest strong_components",
-    "relaxing": "shortest_paths elimination",
+    "partitions": "closeness communities spanning_forest strong_components",
+    "reach": "closeness",
+    "relaxing": "shortest_paths elimination strong_components",
     "shortest_paths": "shortest_paths elimination",
     "truss": "cohesion",
+    "twins": "closeness",
 }
 TESTS = {
     "grbalgos/algorithms/degrees.py": "tests/test_graph_operations.py",

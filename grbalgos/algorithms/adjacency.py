@@ -1,7 +1,8 @@
 """A square matrix, with the matrices and vectors that algorithms derive from it."""
 
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from graphblas import Matrix, binary, monoid, unary
@@ -9,6 +10,8 @@ from numpy.typing import NDArray
 
 from grbalgos.algorithms.dense import row_counts
 from grbalgos.algorithms.forms import Form
+
+T = TypeVar("T")
 
 
 class Adjacency:
@@ -23,6 +26,7 @@ class Adjacency:
         self.symmetric = symmetric
         self.size: int = matrix.nrows
         self.forms: dict[str, Form] = {}
+        self._derived: dict[Any, Any] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Adjacency, (self.A, self.symmetric)
@@ -32,10 +36,14 @@ class Adjacency:
         """Aᵀ, stored by row: each vertex's in-edges."""
         return self.A if self.symmetric else finished(self.A.T.new())
 
-    @cached_property
+    @property
     def reversed(self) -> "Adjacency":
         """The graph of Aᵀ, which shares both matrices with this one."""
-        other = Adjacency(self.AT, self.symmetric)
+        return self if self.symmetric else self._reversed
+
+    @cached_property
+    def _reversed(self) -> "Adjacency":
+        other = Adjacency(self.AT, symmetric=False)
         other.AT = self.A
         return other
 
@@ -57,6 +65,12 @@ class Adjacency:
         least, most = (self.A.reduce_scalar(end).new().get(0) for end in (monoid.min, monoid.max))
         return least, most
 
+    def derived(self, derive: Callable[["Adjacency"], T]) -> T:
+        """`derive(self)`, which is kept as the attributes here are, and must not be changed."""
+        if derive not in self._derived:
+            self._derived[derive] = derive(self)
+        return cast(T, self._derived[derive])
+
     def form(self, name: str, price: float) -> Form:
         """The account of the form that has this name, which holds it once it is built."""
         return self.forms.setdefault(name, Form(price))
@@ -76,9 +90,10 @@ def index_type(size: int) -> type[np.signedinteger[Any]]:
 
 
 def release(*spent: Matrix) -> None:
-    """Free large temporaries now, since the garbage collector would come late."""
+    """Free large temporaries now, since the collector would come late. They end as 0 × 0."""
     for matrix in spent:
         matrix.clear()
+        matrix.resize(0, 0)  # or compressed rows would keep their pointers
 
 
 def _holds_integer_ones(iso: Matrix) -> bool:

@@ -10,46 +10,22 @@ Then and others, "The more the merrier: efficient multi-source graph traversal",
 """
 
 from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
+from functools import cached_property
 from itertools import count
 
 import numpy as np
 from graphblas import Matrix, binary, semiring
+from graphblas.ss import Context
 
 from grbalgos._support.masks import sparse_mask
-from grbalgos._support.process import between_steps
-from grbalgos._support.progress import progress
-from grbalgos.algorithms import bfs, elimination
 from grbalgos.algorithms.adjacency import Adjacency, finished, release
 from grbalgos.algorithms.dense import Array
-from grbalgos.algorithms.relaxing import far
 
 BITS = 64
 
 
-class Reach:
-    """For each source, over the other vertices that it reaches and their distances d."""
-
-    def __init__(self, sources: int) -> None:
-        self.vertices = np.zeros(sources, np.int64)  # Σ 1
-        self.total = np.zeros(sources, np.int64)  # Σ d
-        self.harmonic = np.zeros(sources)  # Σ 1 / d
-        self.farthest = np.zeros(sources, np.int64)  # max d
-
-    def add(self, sources: Array, d: Array, sizes: Array) -> None:
-        """Count levels, of these `sizes`. Both arrays have a row a level, and a column a source."""
-        sizes = sizes * (d > 0)
-        self.vertices[sources] += sizes.sum(axis=0)
-        self.total[sources] += (sizes * d).sum(axis=0)
-        self.harmonic[sources] += (sizes / d.clip(min=1)).sum(axis=0)
-        self.farthest[sources] = np.maximum(self.farthest[sources], (d * (sizes > 0)).max(axis=0))
-
-    def closeness(self, n: int, by_share: bool = True) -> Array:
-        """1 over the mean distance, times the share of the other vertices that are reached."""
-        share = self.vertices / max(n - 1, 1) if by_share else 1
-        return self.vertices / self.total.clip(min=1) * share
-
-
-def level_sizes(edges: "_Edges", sources: Array, starts: Array) -> Iterator[Array]:
+def level_sizes(edges: "Edges", sources: Array, starts: Array) -> Iterator[Array]:
     """At each step, how many vertices each source comes to. It sets out at its step in `starts`."""
     rows, bits = np.divmod(np.arange(len(sources)), BITS)
     height, n = int(rows[-1]) + 1, edges.A.nrows
@@ -64,21 +40,38 @@ def level_sizes(edges: "_Edges", sources: Array, starts: Array) -> Iterator[Arra
         bounds, heads, sets = _unseen(Q, seen)
         if not len(sets) and step > starts.max():
             return
-        yield (sizes := _members(sets, bounds)[: len(sources)])
-        if not edges.pull(Q, seen.reshape(height, n), heads, (sizes > 0) | (starts > step)):
+        yield (sizes := edges.members(sets, bounds, heads)[: len(sources)])
+        pushed = edges.leaving(heads, bounds)
+        if not edges.pull(Q, seen.reshape(height, n), pushed.sum(), (sizes > 0) | (starts > step)):
             Q.ss.pack_csr(indptr=bounds, col_indices=heads, values=sets, take_ownership=True)
-            Q << moved_on
+            with _whole_rows_a_thread(pushed):
+                Q << moved_on
 
 
 def _unseen(Q: Matrix, seen: Array) -> tuple[Array, Array, Array]:
     """Q − seen as compressed rows, which `seen` then gains. It uses up Q."""
     stored = Q.ss.unpack("csr", sort=False)
     bounds, heads = stored["indptr"].view(np.int64), stored["col_indices"].view(np.int64)
-    places = np.repeat(np.arange(Q.nrows) * Q.ncols, np.diff(bounds)) + heads
+    places = np.repeat(np.arange(Q.nrows) * Q.ncols, np.diff(bounds))
+    places += heads
     before = seen.take(places)
-    seen[places] = after = before | stored["values"]
-    kept = np.flatnonzero(after != before)
-    return np.searchsorted(kept, bounds), heads.take(kept), (after ^ before).take(kept)
+    seen[places] = sets = before | stored["values"]  # which are one value, where Q is iso
+    sets ^= before
+    kept = np.flatnonzero(sets != 0)
+    return np.searchsorted(kept, bounds), heads.take(kept), sets.take(kept)
+
+
+ONE_THREAD_EDGES = 2**16  # SuiteSparse starts no second thread for fewer
+SLACK = 1.2  # and shares no row that has up to so many times a thread's part
+
+
+def _whole_rows_a_thread(edges: Array) -> AbstractContextManager[object]:
+    """Threads that share a row of an uncompiled product take turns, and are slower than one."""
+    if edges.sum() < ONE_THREAD_EDGES:
+        return nullcontext()
+    threads = Context(engage=False)
+    threads["nthreads"] = min(threads["nthreads"], int(SLACK * edges.sum() / edges.max()))
+    return threads
 
 
 _LOW_BITS = np.uint64(0x0101_0101_0101_0101)
@@ -97,6 +90,21 @@ def _members(sets: Array, bounds: Array) -> Array:
     return counts.ravel()
 
 
+_BITS_OF_BYTES = np.arange(256)[:, None] >> np.arange(8) & 1
+
+
+def _weighted_members(sets: Array, bounds: Array, weights: Array) -> Array:
+    """The same, where a set counts so many times. Sum the weights by the value of each byte."""
+    is_new = np.ones(len(sets) + 1, bool)  # equal sets come in runs, which are counted as one
+    is_new[1:-1], is_new[bounds] = sets[1:] != sets[:-1], True
+    runs, height = np.flatnonzero(is_new), len(bounds) - 1
+    bins = np.repeat(256 * np.arange(height), np.diff(np.searchsorted(runs, bounds)))
+    weights = np.diff(_before(weights).take(runs)).astype(float)
+    by_byte = sets.take(runs[:-1]).astype("<u8", copy=False).view(np.uint8).reshape(-1, 8).T
+    sums = np.array([np.bincount(bins + values, weights, 256 * height) for values in by_byte])
+    return (sums.reshape(8, height, 256) @ _BITS_OF_BYTES).swapaxes(0, 1).astype(np.int64).ravel()
+
+
 # Late in a search most vertices have been seen by every source. Then the rest look along their
 # in-edges, and each stops once it has the set of all sources:
 #
@@ -105,105 +113,57 @@ def _members(sets: Array, bounds: Array) -> Array:
 WIDE_SHARE = 4  # pulling is considered where a push would read a quarter of the edges
 
 
-class _Edges:
-    """A and Aᵀ, with the set of all sources for each entry."""
+class Edges:
+    """A and Aᵀ, with the set of all sources for each entry. A vertex counts as its `twins`."""
 
-    def __init__(self, graph: Adjacency) -> None:
-        self._graph, self.A = graph, _passing_all(graph.A)
-        self._AT = self.A if graph.symmetric else None
+    def __init__(self, graph: Adjacency, twins: Array | None) -> None:
+        self._graph, self._twins = graph, twins
+        self._made: list[Matrix] = []
 
-    def pull(self, Q: Matrix, seen: Array, frontier: Array, is_going: Array) -> bool:
+    @cached_property
+    def A(self) -> Matrix:
+        return self._passing_all(self._graph.A)
+
+    @cached_property
+    def _AT(self) -> Matrix:
+        return self.A if self._graph.symmetric else self._passing_all(self._graph.AT)
+
+    def _passing_all(self, A: Matrix) -> Matrix:
+        self._made.append(finished(A.apply(binary.second[np.uint64], right=-1).new()))
+        return self._made[-1]
+
+    def members(self, sets: Array, bounds: Array, heads: Array) -> Array:
+        """For each row and each bit, how many vertices have it."""
+        if self._twins is None:
+            return _members(sets, bounds)
+        return _weighted_members(sets, bounds, self._twins.take(heads))
+
+    def leaving(self, heads: Array, bounds: Array) -> Array:
+        """For each row, the number of edges that leave its heads."""
+        return np.diff(_before(self._graph.out_degrees.take(heads))[bounds])
+
+    def pull(self, Q: Matrix, seen: Array, pushed: int, is_going: Array) -> bool:
         """Put the next level in Q, if that reads fewer edges than a push. Says whether it did."""
         graph, (height, n) = self._graph, seen.shape
-        pushed = graph.out_degrees.take(frontier).sum()
         if pushed * WIDE_SHARE <= height * (graph.A.nvals + n):
             return False
         going = np.packbits(np.pad(is_going, (0, -len(is_going) % BITS)), bitorder="little")
         seen |= ~going.view("<u8")[:, None]  # no vertex waits for a search that has ended
-        rows, lacking = np.nonzero(~seen)
-        if graph.reversed.out_degrees.take(lacking).sum() > pushed:
+        lacks = seen != ~np.uint64(0)
+        if lacks.sum(axis=0) @ graph.reversed.out_degrees > pushed:
             return False
-        self._AT = _passing_all(graph.AT) if self._AT is None else self._AT
-        mask = Matrix.from_csr(np.searchsorted(rows, np.arange(height + 1)), lacking, True, ncols=n)
+        lacking = np.broadcast_to(np.arange(n, dtype=np.uint64), lacks.shape)[lacks]
+        mask = Matrix.from_csr(_before(np.count_nonzero(lacks, axis=1)), lacking, True, ncols=n)
         Q(sparse_mask(mask)) << semiring.bor_band((S := Matrix.ss.import_fullr(seen)) @ self._AT.T)
         release(mask, S)
         return True
 
     def release(self) -> None:
-        release(*(M for M in (self.A, self._AT) if M is not None))
+        release(*self._made)
 
 
-def _passing_all(A: Matrix) -> Matrix:
-    return finished(A.apply(binary.second[np.uint64], right=-1).new())
-
-
-# Searches share work only where they reach a vertex at the same step. In a web graph most paths
-# lead through the same few hubs, but some sources are much farther from them than others. So the
-# far ones set out first, and all pass a hub together. Those that go there the same way share a row.
-#
-# On a road map no timing brings them together. Its eliminated form takes them one by one.
-
-MOST_SETS = 2**21  # in `seen`, but for two rows
-FEW_SOURCES, FEW_ENTRIES = 16, 2**15  # too few to repay a search from the hub
-LEAST_SPREAD = 1.5  # of the distances to the hub, as a standard deviation
-LEAST_ENTRIES_TO_ELIMINATE = 2**19  # under this, the calls of a search alone cost more than sharing
-
-
-def reach(graph: Adjacency, sources: Array) -> Reach:
-    """What a search along the edges finds from each of `sources`, which are distinct."""
-    starts, order = np.zeros(len(sources), np.int64), np.arange(len(sources))
-    if len(sources) >= FEW_SOURCES and graph.A.nvals >= FEW_ENTRIES:
-        hub = (graph.out_degrees * graph.reversed.out_degrees).argmax()
-        *tree, steps = bfs.tuned_search(graph.reversed, np.array([hub]), True, None, "auto")
-        if len(steps) > elimination.SHALLOW_STEPS and graph.A.nvals >= LEAST_ENTRIES_TO_ELIMINATE:
-            # These searches are sure to come, so they count towards the form before they are made.
-            elimination.charge(graph, False, len(steps), len(sources) * bfs.LEVEL_COST)
-            if form := elimination.kept_form(graph, weighted=False):
-                return _one_by_one(form, sources)
-        levels, parents = (vector.to_dense(-1) for vector in tree if vector is not None)
-        starts, order = _starts(levels[sources]), _by_branch(sources, levels[sources], parents)
-    return _together(graph, sources, starts, order)
-
-
-def _starts(to_hub: Array) -> Array:
-    """The step at which each source sets out. −1 is the distance of one that has no path there."""
-    known = to_hub[to_hub >= 0]
-    if not len(known) or known.std() < LEAST_SPREAD:
-        return np.zeros_like(to_hub)
-    return np.where(to_hub >= 0, known.max() - to_hub, 0)
-
-
-def _by_branch(sources: Array, to_hub: Array, parents: Array) -> Array:
-    """An order of the sources in which those of each branch of the hub's tree are together."""
-    order, ancestors = np.arange(len(sources)), sources.copy()
-    for level in range(to_hub.max(), 0, -1):
-        order = order[np.argsort(ancestors[order], kind="stable")]
-        ancestors[to_hub >= level] = parents[ancestors[to_hub >= level]]
-    return order
-
-
-def _together(graph: Adjacency, sources: Array, starts: Array, order: Array) -> Reach:
-    found = Reach(len(sources))
-    edges = _Edges(graph)
-    at_once = BITS * max(MOST_SETS // max(graph.size, 1), 2)
-    with progress("searches", "source", len(sources)) as advance:
-        for first in range(0, len(sources), at_once):
-            batch = order[first : first + at_once]
-            delays = starts[batch] - starts[batch].min()
-            for step, sizes in enumerate(level_sizes(edges, sources[batch], delays)):
-                between_steps()
-                found.add(batch, step - delays[None], sizes[None])
-            advance(len(batch))
-    edges.release()
-    return found
-
-
-def _one_by_one(form: elimination.Eliminated, sources: Array) -> Reach:
-    found = Reach(len(sources))
-    with progress("searches", "source", len(sources)) as advance:
-        for i in range(len(sources)):
-            d = form.distances(sources[i : i + 1])
-            sizes = np.bincount(d[d < far(d.dtype)])
-            found.add(np.array([i]), np.arange(len(sizes))[:, None], sizes[:, None])
-            advance(1)
-    return found
+def _before(counts: Array) -> Array:
+    """The sum of the counts before each place, and then of all."""
+    sums = np.zeros(len(counts) + 1, np.int64)
+    counts.cumsum(out=sums[1:])
+    return sums

@@ -27,7 +27,7 @@ def numbered(roots: Array) -> tuple[Array, Array]:
 
 def first_members(c: Array) -> Array:
     """The first vertex of each vertex's group."""
-    first = np.full(len(c), len(c))
+    first = np.full(c.max(initial=0) + 1, len(c))
     np.minimum.at(first, c, np.arange(len(c)))
     return first.take(c)
 

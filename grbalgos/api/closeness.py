@@ -7,7 +7,7 @@ from graphblas import Vector
 
 from grbalgos._support.process import entry_point
 from grbalgos.algorithms.dense import Array
-from grbalgos.algorithms.many_searches import reach
+from grbalgos.algorithms.reach import reach
 from grbalgos.api import Vertices
 from grbalgos.convert import as_graph
 from grbalgos.graph import Graph

@@ -7,7 +7,7 @@ import numpy as np
 
 from grbalgos._support.process import entry_point
 from grbalgos.algorithms.adjacency import Adjacency
-from grbalgos.algorithms.many_searches import Reach, reach
+from grbalgos.algorithms.reach import Reach, reach
 from grbalgos.networkx.components import is_strongly_connected
 from grbalgos.networkx.conversion import Converted
 

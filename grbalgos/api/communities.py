@@ -96,7 +96,7 @@ def _numbers(labels: Labels, partition: Any) -> Array:
         numbers = values if are_indices else np.unique(values, return_inverse=True)[1]
     elif hasattr(type(partition), "columns"):  # each would pass for a community
         raise InputError("communities cannot be a frame; pass dict(zip(vertices, groups))")
-    elif isinstance(partition, Mapping) or _is_series_of_names(partition):
+    elif isinstance(partition, Mapping) or _is_series_of_names(partition, labels):
         partition = mapping("communities", partition, "their communities")
         names = label_series(partition.values(), "communities").to_list()
         number_of = dict(zip(dict.fromkeys(names), count()))
@@ -117,9 +117,14 @@ def _numbers(labels: Labels, partition: Any) -> Array:
     return c
 
 
-def _is_series_of_names(partition: Any) -> bool:
+def _is_series_of_names(partition: Any, labels: Labels) -> bool:
     """Whether this is a Series by vertex. One from `groupby` may list sets of vertices instead."""
-    return hasattr(partition, "items") and not any(map(_is_group, partition))
+    if not hasattr(partition, "items"):
+        return False
+    groups = list(filter(_is_group, partition))
+    # A tuple may be either. But communities that list vertices hold each just once.
+    are_tuples = all(isinstance(group, tuple) for group in groups)
+    return not groups or (are_tuples and len(partition) == len(labels) < sum(map(len, groups)))
 
 
 def _is_group(value: Any) -> bool:

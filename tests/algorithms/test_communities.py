@@ -172,6 +172,14 @@ def test_a_series_is_read_by_its_index(dtype):
     assert ga.modularity(BARBELL, as_sets) == pytest.approx(5 / 14)
 
 
+def test_tuples_in_a_series_are_names_of_communities_or_their_vertices():
+    names = pd.Series([("north", 1)] * 3 + [("south", 1)] * 3, list("abcxyz"))
+    for partition in names, names.to_dict(), pd.Series([tuple("abc"), tuple("xyz")]):
+        assert ga.modularity(BARBELL, partition) == pytest.approx(5 / 14)
+    alone = pd.Series([(vertex,) for vertex in "abcxyz"])
+    assert ga.modularity(BARBELL, alone) == ga.modularity(BARBELL, list(map(set, "abcxyz")))
+
+
 @pytest.mark.parametrize("bad", [-1, np.nan, np.inf])
 def test_bad_numbers_are_refused(bad):
     g = ga.Graph.from_edges([0], [1], [bad])

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import grbalgos as ga
 from grbalgos.algorithms.centrality import path_counts
+from grbalgos.algorithms.components import batches
 from grbalgos.algorithms.paths import delta_stepping, many_sources, tight_edges
 from grbalgos.algorithms.primitives import blocks
 from grbalgos.testing import graphs, shapes
@@ -40,6 +41,7 @@ def block_settings(draw):
     """A context in which small graphs take narrow blocks, and any mix of the kinds of product."""
     budget, share = draw(st.sampled_from([2**28, 6000, 1])), draw(st.sampled_from([0.2, 0, 9]))
     searches, edges = draw(st.sampled_from([128, 1])), draw(st.sampled_from([2**13, 7]))
+    group = draw(st.sampled_from([1024, 2, 1]))
 
     @contextmanager
     def settings():
@@ -49,6 +51,7 @@ def block_settings(draw):
             mock.patch.object(delta_stepping, "DENSE_SHARE", {"i": share, "f": share}),
             mock.patch.object(many_sources, "LEAST_SEARCHES_FOR_PRUNING", searches),
             mock.patch.object(tight_edges, "EDGES_AT_ONCE", edges),
+            mock.patch.object(batches, "GROUP_WIDTH", group),
         ):
             yield
 

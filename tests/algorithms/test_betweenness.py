@@ -74,6 +74,22 @@ def test_many_small_components_share_the_columns_of_one_block():
     assert sum(call.args[0].size * call.args[1] for call in blocks.call_args_list) < 400_000
 
 
+def test_sources_that_reach_little_of_a_connected_graph_search_only_that():
+    """Each vertex of a tree points at its parent, so it is on each path from below to above it."""
+    n, branches = 8000, 20
+    v = np.arange(1, n)
+    G = nx.DiGraph(zip(v.tolist(), ((v - 1) // branches).tolist(), strict=True))
+    g, depth = ga.as_graph(G), nx.shortest_path_length(G, target=0)
+    with mock.patch.object(path_counts, "_Sums", wraps=path_counts._Sums) as blocks:
+        found = ga.betweenness(g, normalized=False)
+    below = {u: len(nx.ancestors(G, u)) for u in G}
+    assert dict(found) == {u: below[u] * depth[u] for u in G}
+    cells = sum(call.args[0].size * call.args[1] for call in blocks.call_args_list)
+    assert cells < n * n / 2  # of 2 n² in the whole graph, since there are two passes
+    of_edges = ga.edge_betweenness(g, normalized=False)
+    assert dict(of_edges) == {(u, v): (below[u] + 1) * depth[u] for u, v in G.edges}
+
+
 @pytest.mark.parametrize("normalized", [True, False])
 @pytest.mark.parametrize("directed", [True, False])
 def test_normalization_is_that_of_networkx(normalized, directed):

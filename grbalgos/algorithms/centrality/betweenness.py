@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 from graphblas import Matrix, binary, unary
 
-from grbalgos._support.arrays import Array
+from grbalgos._support.arrays import Array, release
 from grbalgos._support.progress import progress
 from grbalgos.algorithms.adjacency import Adjacency
 from grbalgos.algorithms.centrality.folding import Folded, fold
@@ -43,17 +43,17 @@ def dependencies(graph: Adjacency, sources: Array, weighted: bool = False) -> Ar
 
 def edge_dependencies(graph: Adjacency, sources: Array, weighted: bool = False) -> Matrix:
     """The same for each edge. An undirected one has the paths that cross it either way."""
-    found = [(folded := fold(graph, sources)).tree_edges]
+    total = binary.second["FP64"](graph.A, 0).new()
+
+    def add(tails: Array, heads: Array, shares: Array) -> None:
+        F = Matrix.from_coo(tails, heads, shares, "FP64", nrows=graph.size, ncols=graph.size)
+        total(binary.plus) << (binary.plus(F | F.T) if graph.symmetric else F)
+        release(F)
+
+    add(*(folded := fold(graph, sources)).tree_edges)
     for search in _searches(graph, folded, weighted, of_edges=True):
         tails, heads = (search.part.vertices[end] for end in search.incidence.ends)
-        found.append((tails, heads, search.totals))
-    tails, heads, shares = map(np.concatenate, zip(*found, strict=True))
-    # A part that is searched in the whole graph also lists the other parts' edges, with 0.
-    F = Matrix.from_coo(
-        tails, heads, shares, nrows=graph.size, ncols=graph.size, dup_op=binary.plus
-    )
-    total = binary.second["FP64"](graph.A, 0).new()
-    total(binary.plus) << (binary.plus(F | F.T) if graph.symmetric else F)
+        add(tails, heads, search.totals)
     return total
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from grbalgos._support.arrays import full_vector
 from grbalgos._support.process import entry_point
 from grbalgos.algorithms.paths import dag
-from grbalgos.api.weights import refuse_lengths, refuse_weights
+from grbalgos.api.weights import refuse_lengths
 from grbalgos.convert import as_graph
 from grbalgos.errors import InputError
 from grbalgos.graph import Graph
@@ -65,7 +65,6 @@ def longest_path(g: Any, weighted: bool = False) -> list[Any]:
     """
     graph = as_graph(g)
     if weighted:
-        refuse_weights(graph, "a longest path needs finite weights", allow_negative=True)
         refuse_lengths(graph, positive=False)
     with _naming_a_cycle(graph):
         path = dag.longest_path(graph._adjacency, bool(weighted))

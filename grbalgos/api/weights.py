@@ -32,7 +32,7 @@ def refuse_weights(graph: Graph, rule: str, *, allow_negative: bool) -> None:
 
 def refuse_lengths(graph: Graph, *, positive: bool) -> None:
     """Raise `InputError` unless the weights are finite, can be summed, and if asked are above 0."""
-    rule = "shortest paths need finite weights"
+    rule = "the lengths of paths need finite weights"
     if positive:
         rule = "with weighted=True the weights are lengths, which must be finite and above 0"
     refuse_weights(graph, rule, allow_negative=not positive)

@@ -81,7 +81,8 @@ def _by_hops(graph: Adjacency, sources: Array) -> DistanceSums:
         return _one_by_one(graph, sources)
     to_hub = _distances_to_hub(graph)
     tally = preprocessing(graph, weighted=False)
-    if graph.nvals >= LEAST_ENTRIES_FOR_HIERARCHY and tally.hierarchy(to_hub.max(), len(sources)):
+    is_large = graph.nvals >= LEAST_ENTRIES_FOR_HIERARCHY
+    if is_large and tally.hierarchy_after(to_hub.max(), len(sources)):
         return _by_blocks(graph, sources, weighted=False)
     return _together(graph, sources, _delays(to_hub[sources]))
 

@@ -66,8 +66,12 @@ def _are_whole(A: Matrix) -> bool:
 @cached
 def lengths(graph: Adjacency, weighted: bool) -> Adjacency:
     """The graph with its weights, or else with ones, in its `distance_type`."""
-    dtype = distance_type(graph, weighted)
-    if weighted and graph.A.dtype == dtype:
+    if weighted and graph.A.dtype == distance_type(graph, weighted):
         return graph
-    A = graph.A.dup(dtype) if weighted else unary.one[dtype](graph.A).new()
-    return Adjacency(A, graph.symmetric)
+    return Adjacency(length_matrix(graph, weighted), graph.symmetric)
+
+
+def length_matrix(graph: Adjacency, weighted: bool) -> Matrix:
+    """The matrix of `lengths`, as a copy that the graph does not keep."""
+    dtype = distance_type(graph, weighted)
+    return graph.A.dup(dtype) if weighted else unary.one[dtype](graph.A).new()

@@ -6,6 +6,8 @@ On a graph of low diameter, a few dense products settle it. On one of high diame
 soon shows that the searches to come would repay a contraction hierarchy, which then answers all.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from grbalgos._support.arrays import Array
@@ -53,7 +55,7 @@ def block_distances(
         edges = edges_to_search(graph, weighted, searches)
         search = BlockRelaxation(edges, initial_distances(edges.A, starts, width))
         for step, _ in enumerate(search.steps(starts), start=1):
-            if hierarchy := tally.hierarchy(step, searches):
+            if hierarchy := tally.hierarchy_after(step, searches):
                 break
         else:
             return as_floats(search.d if targets is None else search.d[targets])
@@ -66,22 +68,39 @@ def distance_table(graph: Adjacency, sources: Array, targets: Array) -> Array:
     has_negative = graph.weight_range[0] < 0
     if len(targets) < len(sources) and not has_negative:
         return np.ascontiguousarray(distance_table(graph.T, targets, sources).T)
-    table, first, restricted = np.empty((len(sources), len(targets))), 0, None
+    table, first = np.empty((len(sources), len(targets))), 0
     with progress("distances", "source", len(sources)) as advance:
-        while first < len(sources):
-            if not restricted and (hierarchy := preprocessing(graph, weighted=True).hierarchy()):
-                restricted = hierarchy.between(sources, targets)
-            rows = max(restricted.upward.size if restricted else graph.size, len(targets))
-            width = 1 if has_negative else block_width(rows, BYTES_PER_CELL)
-            k = len(some := sources[first : first + width])
-            starts = some * k + np.arange(k)
-            if has_negative:
-                D = single_source.distances(graph, some).to_dense(np.inf, float)[targets]
-            elif restricted:
-                D = as_floats(restricted.distances(starts, k, targets))
-            else:
-                D = block_distances(graph, True, starts, k, len(sources), targets)
-            table[first : first + k] = D.T
-            first += k
-            advance(k)
+        for rows in (_rows_one_by_one if has_negative else _rows_by_blocks)(
+            graph, sources, targets
+        ):
+            table[first : first + len(rows)] = rows
+            first += len(rows)
+            advance(len(rows))
     return table
+
+
+def _rows_one_by_one(graph: Adjacency, sources: Array, targets: Array) -> Iterator[Array]:
+    """With a negative weight, each source's search must look for a negative cycle by itself."""
+    for source in sources[:, None]:
+        yield single_source.distances(graph, source).to_dense(np.inf, float)[None, targets]
+
+
+def _rows_by_blocks(graph: Adjacency, sources: Array, targets: Array) -> Iterator[Array]:
+    """Once there is a hierarchy, the remaining sources search only the part that they need."""
+    tally, searches = preprocessing(graph, weighted=True), len(sources)
+    while len(sources) and not tally.hierarchy():
+        starts, k = _first_block(sources, max(graph.size, len(targets)))
+        yield block_distances(graph, True, starts, k, searches, targets).T
+        sources = sources[k:]
+    if len(sources) and tally.built:
+        restricted = tally.built.between(sources, targets)
+        while len(sources):
+            starts, k = _first_block(sources, max(restricted.upward.size, len(targets)))
+            yield as_floats(restricted.distances(starts, k, targets)).T
+            sources = sources[k:]
+
+
+def _first_block(sources: Array, rows: int) -> tuple[Array, int]:
+    """The cells of as many of the first sources as a block of `rows` rows has columns for."""
+    width = min(block_width(rows, BYTES_PER_CELL), len(sources))
+    return sources[:width] * width + np.arange(width), width

@@ -11,12 +11,11 @@ from contextlib import suppress
 from math import inf
 from threading import Lock
 
-from graphblas import unary
 from graphblas.exceptions import OutOfMemory
 
 from grbalgos.algorithms.adjacency import Adjacency, cached
 from grbalgos.algorithms.paths.contraction_hierarchy import Hierarchy, contract
-from grbalgos.algorithms.paths.lengths import distance_type
+from grbalgos.algorithms.paths.lengths import length_matrix
 
 # Costs, in nanoseconds of a typical machine.
 BUILDING_COST, BUILDING_COST_PER_ENTRY = 20_000_000, 300
@@ -42,14 +41,17 @@ class Preprocessing:
         cost = RELAXATION_COST if self._weighted else BFS_LEVEL_COST
         return searches * max(steps - HIERARCHY_STEPS, 0) * cost
 
-    def hierarchy(self, steps: int | None = None, searches: int = 1) -> Hierarchy | None:
-        """It is built once, when that is due. Meanwhile other threads search without it.
+    def hierarchy(self) -> Hierarchy | None:
+        """The hierarchy, if the searches so far have paid for it."""
+        return self._built_if_paid(0)
 
-        Searches that have taken `steps` products get it only if they should start again there.
-        """
-        saving = self._saving(steps or 0, searches)
-        if steps is not None and not saving:
-            return None
+    def hierarchy_after(self, steps: int, searches: int = 1) -> Hierarchy | None:
+        """The hierarchy, if searches that have taken `steps` products should start again on it."""
+        saving = self._saving(steps, searches)
+        return self._built_if_paid(saving) if saving else None
+
+    def _built_if_paid(self, saving: int) -> Hierarchy | None:
+        """One thread builds it, once. Meanwhile the others search without it."""
         if self._unpaid <= saving and self._lock.acquire(blocking=False):
             try:
                 if self.built is None:
@@ -70,7 +72,6 @@ def preprocessing(graph: Adjacency, weighted: bool) -> Preprocessing:
 def _build(graph: Adjacency, weighted: bool) -> Hierarchy | None:
     if weighted and graph.weight_range[0] < 0:
         return None
-    A, dtype = graph.A.select("offdiag").new(), distance_type(graph, weighted)
-    lengths = A.dup(dtype) if weighted else unary.one[dtype](A).new()
-    A.clear()
-    return contract(lengths, graph.symmetric)
+    A = length_matrix(graph, weighted)
+    A << A.select("offdiag")
+    return contract(A, graph.symmetric)

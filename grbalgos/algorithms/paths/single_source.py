@@ -57,7 +57,7 @@ def _searched(graph: Adjacency, sources: Array, target: int | None, cutoff: floa
     with progress("shortest paths", "step") as advance:
         for step, _ in enumerate(search.steps(sources, radius), start=1):
             advance(1)
-            if may_start_again and (hierarchy := tally.hierarchy(step)):
+            if may_start_again and (hierarchy := tally.hierarchy_after(step)):
                 return hierarchy.distances(sources)[:, 0]
     tally.charge(step if may_start_again else 0)
     return search.d

@@ -10,8 +10,6 @@ from collections.abc import Callable, Sized
 from numbers import Real
 from typing import Any
 
-import networkx as nx
-
 from grbalgos.networkx import ADAPTERS, FUNCTIONS
 from grbalgos.networkx.caching import cached_conversion
 from grbalgos.networkx.coverage import weight_of
@@ -32,6 +30,9 @@ PATIENCE = 3
 
 FEWEST_NODES = 50  # on fewer, NetworkX is done in about the time of `CALL`
 FEWEST_NODES_TO_TRAVERSE = 10_000  # likewise, for one unweighted search or for components
+# Traversals of a graph that stay with NetworkX unmeasured. So few seldom repay converting it, and
+# measuring takes a tenth of one, which a loop that changes the graph would pay in every turn.
+FIRST_TRAVERSALS = 4
 FEWEST_SOURCES = 100  # for closeness: fewer searches share too little of each product
 FIRST_ROWS = 20  # of all pairs: the caller may stop early, so this many rows must repay the call
 # A search is taken to cover the graph once it has found this share of the entries.
@@ -139,10 +140,14 @@ def why_not_worth_estimating(name: str, G: Any) -> str | None:
         return "the graph is small"
     if holder is not G and name in TRAVERSALS:
         return "a view cannot be cached, and one search does not repay converting it"
+    g = shape_of(holder)
+    if name in TRAVERSALS and g.traversals < FIRST_TRAVERSALS and not _is_converted(G):
+        g.traversals += 1
+        return "the graph is not converted yet, and a few searches would not repay that"
     if name in SEARCHES:
         # A probe may cost as much as the search. So in a run of poor searches, as for all pairs,
         # only the first, the second, the fourth and so on are probed.
-        (g := shape_of(holder)).poor_searches += 1
+        g.poor_searches += 1
         if g.poor_searches.bit_count() > 1:
             return "the last searches gained nothing"
     return None
@@ -165,7 +170,7 @@ def why_not_faster(name: str, arguments: Arguments) -> str | None:
         return "there is too little to gain"
     if name in STEPWISE and g.is_long:
         return "the graph is long, and each step would cost a product"
-    if name in ("eccentricity", AVERAGE) and not _reaches_all(G):
+    if name in ("eccentricity", AVERAGE) and not g.first_reaches_all:
         return "NetworkX raises an error after one search"
     if name in BY_TIES and weight is not None and not _sums_are_exact(G, weight):
         return "the lengths are not whole numbers, so rounding would decide which paths tie"
@@ -217,12 +222,6 @@ def _search_reaches(name: str, arguments: Arguments, entries: float) -> bool:
     start = next(given, None) if name not in FIRST_COMPONENT else next(iter(G), None)
     adjacency = G._pred if name in BACKWARDS and G.is_directed() else G._adj
     return start in G and reaches(adjacency, start, max(entries, WIDE_LEVEL))
-
-
-def _reaches_all(G: Any) -> bool:
-    """Whether the first node reaches every other."""
-    reached = nx.single_source_shortest_path_length(G, next(iter(G)), backend="networkx")
-    return len(reached) == len(G)
 
 
 def _sums_are_exact(G: Any, weight: Any) -> bool:

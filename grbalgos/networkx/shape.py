@@ -31,6 +31,7 @@ class Shape:
         self.graph = graph
         self.forgone = 0.0  # microseconds that calls would have saved, had it been converted
         self.declined: set[tuple[str, Any]] = set()  # functions, and weights they could not use
+        self.traversals = 0  # unweighted searches, and calls for components, before it was measured
         self.poor_searches = 0  # searches in a row that were left to NetworkX as small or narrow
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -80,6 +81,13 @@ class Shape:
             return False
 
         return any(map(stays_narrow, self.samples))
+
+    @cached_property
+    def first_reaches_all(self) -> bool:
+        """Whether every node has an out-edge, and the first reaches every other."""
+        if 0 in self._degrees:
+            return False
+        return sum(nodes for nodes, _ in levels(self.samples[:1], self.graph._adj)) == self.nodes
 
     @cached_property
     def _degrees(self) -> list[int]:

@@ -134,6 +134,22 @@ def test_a_search_is_taken_once_the_graph_is_converted_or_often_searched(taken):
     assert not taken(nx.descendants, G, 0)  # each step along the tail would cost a product
 
 
+def test_a_loop_that_changes_the_graph_does_not_pay_for_measuring_it(taken):
+    G = nx.path_graph(12_000)
+    for node in range(3):
+        G.remove_node(node)
+        assert not taken(nx.is_connected, G)
+        assert not taken(nx.number_connected_components, G)
+        assert "_degrees" not in vars(shape_of(G))
+
+
+def test_eccentricity_stays_where_networkx_raises_after_one_search(G, taken):
+    assert taken(nx.eccentricity, G, range(200))
+    for change in (lambda: G.add_node("a"), lambda: G.add_edge("a", "b")):
+        change()
+        assert "raises" in interface.should_run("eccentricity", (G,), {})
+
+
 def test_a_run_of_small_searches_is_seldom_probed(taken, monkeypatch):
     probes = []
     monkeypatch.setattr(cost_model, "reaches", lambda *args: probes.append(args))

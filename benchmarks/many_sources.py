@@ -2,24 +2,28 @@
 
 from argparse import Namespace
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from operator import itemgetter
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import fmean, geometric_mean
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from benchmarks import datasets, engines, report
 from benchmarks.engines import DAMPING, Job
-from benchmarks.measure import Row, Timing, forget_peak, from_new_process, once, timed, use_threads
+from benchmarks.measure import Row, Timing, forget_peak, from_new_process, once, timed
 from benchmarks.report import OURS, number
 
 TOP = 10  # ranks that are kept for each seed
-CHECKED_SEEDS, L1_ERROR = 4, 1e-5  # all the ranks of so many seeds are compared, off the clock
+CHECKED_SEEDS, L1_ERROR = 16, 1e-5  # all the ranks of so many seeds are compared, off the clock
 REACHED = 1000  # vertices within the cutoff of a near search
 SOCIAL = ("wiki", "pgp", "slashdot")
 PATIENCE = 240.0  # seconds after which a peer is stopped
-# On cnr this solver stalled at a seed with two threads, which it solved at once with one.
-ONE_THREAD = {("igraph", "personalized_pagerank")}
+# igraph's PageRank never returns for some seeds of a web graph. It is stopped after this many
+# seconds at one seed, which then counts as the mean of the others.
+SEED_PATIENCE = 10.0
 
 
 class Task(NamedTuple):
@@ -78,14 +82,10 @@ class Igraph(engines.Igraph):
         measure = self.g.harmonic_centrality
         return lambda: measure(sources, "in", weights=self.weights, normalized=False), np.array
 
-    def personalized_pagerank(self, seeds: list[int], _: bool) -> Job:
-        def ranks(seed: int) -> np.ndarray:
-            return np.array(self.g.personalized_pagerank(damping=DAMPING, reset_vertices=seed))
-
-        return (
-            lambda: [np.argpartition(ranks(seed), -TOP)[-TOP:].copy() for seed in seeds],
-            lambda _: np.array([ranks(seed) for seed in seeds[:CHECKED_SEEDS]]),
-        )
+    def personalized_pagerank(self, seed: int) -> tuple[np.ndarray, np.ndarray]:
+        """It takes one seed at a time, so `_seed_by_seed` calls it. The ranks, and the best."""
+        ranks = np.array(self.g.personalized_pagerank(damping=DAMPING, reset_vertices=seed))
+        return ranks, np.argpartition(ranks, -TOP)[-TOP:]
 
 
 class NetworKit(engines.NetworKit):
@@ -136,14 +136,16 @@ def _compare(path: Path, task: Task, options: Namespace) -> Row:
     row = {}
     for name, engine in ENGINES.items():
         if name in (OURS, *options.peers) and task.kernel in vars(engine):
-            use_threads(1 if (name, task.kernel) in ONE_THREAD else options.threads)
-            row[name] = _first_call(name, path, task, task.sources)
-            use_threads(options.threads)
+            is_by_seed = (name, task.kernel) == ("igraph", "personalized_pagerank")
+            if is_by_seed:
+                row[name] = _seed_by_seed(name, path, task.sources)
+            else:
+                row[name] = _first_call(name, path, task, task.sources)
             if row[name].answer is None:
                 continue
             ours, theirs = row[OURS].answer, row[name].answer
-            if task.kernel == "personalized_pagerank":
-                agree = np.abs(ours - theirs).sum(axis=1).max() < L1_ERROR
+            if is_by_seed:
+                agree = max(np.abs(ours[i] - ranks).sum() for i, ranks in theirs.items()) < L1_ERROR
             else:
                 agree = isinstance(theirs, str) or np.allclose(ours, theirs, 1e-9, 1e-9)
             if not agree:
@@ -167,6 +169,35 @@ def _measure(name: str, path: Path, task: Task, sources: int) -> Iterator[Timing
     yield None  # the graph is built
     forget_peak()
     yield once(call, answer)[0]
+
+
+def _seed_by_seed(name: str, path: Path, sources: int) -> Timing:
+    """The answer has the ranks of the checked seeds, by their place among the seeds."""
+    timings: dict[int, Timing] = {}
+    place = 0
+    while place < sources:
+        turns = from_new_process(_measure_seeds, name, path, sources, place, patience=SEED_PATIENCE)
+        try:
+            for timing in filter(None, turns):
+                timings[place], place = timing, place + 1
+        except TimeoutError:
+            place += 1
+    if stalled := sources - len(timings):
+        print(f"{name} was stopped at {stalled} of the {sources} seeds of {path.stem}.")
+    seconds = fmean(timing.first for timing in timings.values()) * sources
+    ranks = {place: timing.answer for place, timing in timings.items() if place < CHECKED_SEEDS}
+    return Timing(seconds, seconds, ranks, max(timing.peak_gb for timing in timings.values()))
+
+
+def _measure_seeds(name: str, path: Path, sources: int, first: int) -> Iterator[Timing | None]:
+    data = datasets.load(path)
+    library, seeds = ENGINES[name](data, False), _sample(data.size, sources)
+    del data
+    yield None  # the graph is built
+    forget_peak()
+    for place in range(first, sources):
+        timing = once(partial(library.personalized_pagerank, seeds[place]), itemgetter(0))[0]
+        yield timing if place < CHECKED_SEEDS else replace(timing, answer=None)
 
 
 def _near_and_whole(path: Path) -> Iterator[list[str]]:

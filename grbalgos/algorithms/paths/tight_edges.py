@@ -24,7 +24,6 @@ TIE = 1e-10
 # that was reached. Only negative weights and the hierarchy's shortcuts need any but the first.
 TOLERANCES = (0, 1e-15, 1e-13, TIE, 1e-5, np.inf)
 EDGES_AT_ONCE = 2**13  # in one product, so that their slacks stay in the cache
-LONGEST_IN_SINGLE = 2**23  # a whole number, up to which single precision adds two of them exactly
 
 TightEdges = tuple[Array, Array, Array]  # each one's number, and the cells of its tail and its head
 
@@ -64,22 +63,19 @@ class Incidence:
     """B, in bands of rows, for a graph whose lengths are positive."""
 
     def __init__(self, graph: Adjacency) -> None:
-        tails, heads, self._lengths = graph.A.select("offdiag").new().to_coo()
+        tails, heads, self._lengths = graph.A.select("offdiag").new().to_coo(float)
         self.ends = self.tails, self.heads = tails.view(np.int64), heads.view(np.int64)
         self._size, self._is_exact = graph.size, is_exact_in_floats(graph)
-        self._firsts = range(0, len(tails), EDGES_AT_ONCE)
-        self._bands: dict[type, list[Matrix]] = {}
+        self._bands = {first: self._band(first) for first in range(0, len(tails), EDGES_AT_ONCE)}
 
     def tight(self, D: Array) -> TightEdges:
         """The edges that are tight in each column of D.
 
         D holds floats. An edge is numbered by its place in `ends`.
         """
-        width, longest = D.shape[1], D.max(initial=0, where=np.inf > D)
-        dtype = np.float32 if self._is_exact and longest < LONGEST_IN_SINGLE else np.float64
-        X, found = np.where(np.inf > D, D, np.nan).astype(dtype, copy=False), [self.tails[:0]]
-        for first, B in zip(self._firsts, self._in_bands(dtype), strict=True):
-            w = self._lengths[first : first + B.nrows].astype(dtype)
+        X, found, width = np.where(np.inf > D, D, np.nan), [self.tails[:0]], D.shape[1]
+        for first, B in self._bands.items():
+            w = self._lengths[first : first + B.nrows]
             S, X = add_block_product(w[:, None].repeat(width, axis=1), B, X, semiring.plus_times)
             found.append(np.flatnonzero(S <= 0) + first * width)
         edges = (places := np.concatenate(found)) // width
@@ -90,15 +86,10 @@ class Incidence:
         leads_on = D.take(u) < D.take(v)  # or an edge that is shorter than a tie could lead back
         return edges[leads_on], u[leads_on], v[leads_on]
 
-    def _in_bands(self, dtype: type) -> list[Matrix]:
-        if dtype not in self._bands:
-            self._bands[dtype] = [self._band(first, dtype) for first in self._firsts]
-        return self._bands[dtype]
-
-    def _band(self, first: int, dtype: type) -> Matrix:
+    def _band(self, first: int) -> Matrix:
         """The head has −(1 + TIE) where sums are rounded, so a slack within a tie is under 0."""
         some = slice(first, first + EDGES_AT_ONCE)
         ends = np.column_stack([self.tails[some], self.heads[some]])
-        signs: Array = np.tile(np.array([1, -1 if self._is_exact else -1 - TIE], dtype), len(ends))
-        B, starts = Matrix(dtype, len(ends), self._size), np.arange(0, ends.size + 1, 2)
+        signs = np.tile([1.0, -1 if self._is_exact else -1 - TIE], len(ends))
+        B, starts = Matrix(float, len(ends), self._size), np.arange(0, ends.size + 1, 2)
         return by_rows(fill_rows(B, starts, ends.ravel(), signs, is_sorted=False))

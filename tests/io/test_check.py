@@ -45,6 +45,8 @@ def ways_in(text):
         ("a,id,b|10,11,11|11,12,12|12,13,10", "target='b'", {"source": 0, "target": 2}, CALLS),
         ("from,to,paid|p,q,$3.50|q,r,$2", "'paid' are not read", {"weight": False}, PATH),
         ("from,to,far|p,q,3 km|q,r,2.5 km", "'far' are not read", {"weight": False}, PATH),
+        ("a,relation,b,w|p,is,q,1|q,has,r,1", "no name says", {"source": 0, "target": 2}, PATH),
+        ("id,a,b|11,10,11|12,11,12|10,12,10", "source='a'", {"source": 1, "target": 2}, CALLS),
         ("km,from,to|3,p,q|2,q,r", "'km'", {"weight": False}, PATH),
         ("from,to,time|p,q,3.5|q,r,2.5", "'time'", {"weight": False}, PATH),
         ("from,to,weight,km|p,q,1,3|q,r,1,2", "'km'", {"weight": "weight"}, PATH),
@@ -132,6 +134,51 @@ def test_the_numbers_that_pandas_gives_columns(text, meant):
     assert read(text, header=False).num_edges == len(meant) + 1
 
 
+def test_the_numbers_of_columns_above_shuffled_ids_from_0():
+    ring = {(i, (i + 1) % 12): 1 for i in (5, 3, 9, 1, 7, 0, 11, 4, 8, 2, 10, 6)}
+    text = "|".join(f"{v},{u}" for u, v in ring)
+    with pytest.warns(UserWarning, match="first row may be no edge; pass header=True"):
+        read(f"0,1|{text}")
+    assert edges_of(read(f"0,1|{text}", header=True)) == {(v, u): 1 for u, v in ring}
+
+
+def test_a_header_in_another_case_than_ids_that_never_recur():
+    text = "wer,wen|Ann,Bo|Cy,Dee"
+    with pytest.warns(UserWarning, match="first row may be no edge; pass header=True"):
+        read(text)
+    assert edges_of(read(text, header=True)) == {("Ann", "Bo"): 1, ("Cy", "Dee"): 1}
+
+
+@pytest.mark.parametrize(
+    ("text", "ends"),
+    [
+        ("10 7001 11|11 7040 12|12 7013 10", {"source": 0, "target": 2}),
+        ("10 2020 11|11 2020 12|12 2021 10", {"source": 0, "target": 2}),
+        ("350 10 11|120 11 12|875 12 10", {"source": 1, "target": 2}),
+    ],
+)
+def test_three_columns_of_integers_whose_extra_one_is_not_last(text, ends):
+    with pytest.warns(UserWarning, match="source={source}, target={target}".format(**ends)):
+        read(text)
+    assert edges_of(read(text, weight=False, **ends)) == CALLS
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("from,to|p,q|p,q|from,to|p,q|q,r", "line 4: this row repeats the header.*duplicates="),
+        ("p q|p q|#p q|p q|q r", "line 3: a line that begins with #.*duplicates="),
+        ("p q 1|#p q 1|p q 2", "line 2: a line that begins with #.*duplicates="),
+        ("from to|#p q|from to|q r", "line 2: a line that begins.*line 3: this row repeats"),
+        ("% bip|1 1|1 1|1 2", "line 1: both sides.*duplicates="),
+    ],
+)
+def test_odd_lines_and_other_doubts_are_one_warning(text, cause):
+    with pytest.warns(UserWarning, match=cause) as caught:
+        read(text)
+    assert len(caught) == 1
+
+
 @pytest.mark.parametrize("directed", [True, False])
 def test_a_log_is_told_from_a_list_that_has_each_edge_both_ways(directed):
     pairs = [(i, i + step) for i in range(20_000) for step in (1, 2)]
@@ -144,6 +191,14 @@ def test_a_log_is_told_from_a_list_that_has_each_edge_both_ways(directed):
     for log in (random.Random(0).choices(pairs[:2800], k=17_000), sorted(pairs + pairs[::2])):
         with pytest.warns(UserWarning, match='duplicates="sum"'):
             graph(log)
+
+
+def test_a_log_without_a_header_whose_times_come_first():
+    text = "|".join(f"{100 + 20 * i} {i % 12} {(i + 1) % 12}" for i in range(36))
+    with pytest.warns(UserWarning, match="source=1, target=2"):
+        read(text)
+    graph = read(text, source=1, target=2, duplicates="sum")
+    assert edges_of(graph) == {(i, (i + 1) % 12): 3 for i in range(12)}
 
 
 def test_the_check_looks_past_the_first_rows():
@@ -163,6 +218,9 @@ def test_the_check_looks_past_the_first_rows():
         "% bip multiweighted|% 3 2 2|1 7 1 20|2 7 1 10|2 8 1 30",
         "0 1 4|0 2 1|2 1 2|1 3 1|2 3 5",
         "0 1|1 2|2 3",
+        "0 1|2 3|4 5",
+        "1 0 2|2 0 3|3 0 1|4 0 2",
+        "t,i,j,Ci,Cj|20,1,2,A,B|20,2,3,B,C|40,3,1,C,A|60,4,2,A,B|60,2,1,B,A",
         "from,to,weight|p,q,0|q,r,1|r,p,1",
         "drug,disease,score,pmid|p,x,0.5,7211|q,y,0.25,9034|p,z,1,8120",
         "1.1 1.2 5|1.2 2.1 7|2.1 1.1 3|2.1 2.2 4",
@@ -171,6 +229,13 @@ def test_the_check_looks_past_the_first_rows():
 def test_an_ordinary_table_draws_no_warning(text):
     rows = [row for row in text.split("|") if row[0] != "%"]
     assert read(text).num_edges == len(rows) - ("," in text)  # those with commas have a header
+
+
+def test_codes_with_leading_zeros_are_not_weights_in_silence():
+    text = "from,to,zip|p,q,02139|q,r,10001"
+    with pytest.warns(UserWarning, match="or codes; pass weight=False"):
+        read(text)
+    assert edges_of(read(text, weight=False)) == PATH
 
 
 def test_numbers_that_a_frame_holds_as_text_are_not_dropped_in_silence():
@@ -204,6 +269,7 @@ EXTRAS = {
     "timestamp": lambda row: 1_700_000_000 + 60 * row,
     "site": lambda row: ("north", "south", "east")[row * row % 7 % 3],
     "round": lambda row: row * row % 5 + 1,
+    "ticket": lambda row: 70_000 + row * 37 % 101,
     "note": lambda row: "" if row % 3 else "see above",
 }
 NAMES = [
@@ -219,8 +285,8 @@ def tables(draw):
     """The text of a drawn graph in a drawn layout, and its edges.
 
     The source comes before the target unless their names say otherwise. The graph has a cycle
-    through every vertex, and a header is left out only where the ends and weights come first:
-    without such evidence, a table is just as well the table of another graph.
+    through every vertex, and without a header only a ticket may stand before an end: without
+    such evidence, a table is just as well the table of another graph.
     """
     size = draw(st.integers(12, 20))
     label = draw(st.sampled_from([int, (1000).__add__, "v{}".format]))
@@ -250,7 +316,11 @@ def tables(draw):
         for name in draw(st.lists(st.sampled_from(list(EXTRAS)), unique=True, max_size=3)):
             if weights is None and (name == "round" or (name, form) == ("id", "bare")):
                 continue  # it would be as good a weight as any
-            at = draw(st.integers(0, len(columns))) if form == "named" else len(columns)
+            last = len(columns)
+            if name == "ticket" and weights is None:  # after the ends it would be a weight too
+                at = draw(st.integers(0, 1))
+            else:
+                at = draw(st.integers(0, last)) if form == "named" else last
             columns.insert(at, (name, list(map(EXTRAS[name], range(len(edges))))))
         rows = list(zip(*([name, *cells] for name, cells in columns), strict=True))[
             form == "bare" :

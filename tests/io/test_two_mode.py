@@ -35,10 +35,11 @@ def test_ends_of_one_kind_or_without_shared_ids_draw_none():
     assert list(ga.as_graph(apart, False, two_mode=True)) == [11, 12, 1, 2]
 
 
-def test_without_a_header_sides_of_two_sizes_draw_the_warning(tmp_path):
+@pytest.mark.parametrize("header", ["", "Kunde Artikel"])
+def test_whatever_the_names_sides_of_two_sizes_draw_the_warning(tmp_path, header):
     def table(shape):
         ends = np.argwhere(np.random.default_rng(0).random(shape) < 0.3) + 1
-        np.savetxt(path := tmp_path / "u.data", ends, "%d")
+        np.savetxt(path := tmp_path / "u.data", ends, "%d", header=header, comments="")
         return path
 
     assert len(ga.read_graph(table((50, 50)))) == 50

@@ -5,7 +5,7 @@ They are separate because a cluster sniffs a file once, and then splits it in pa
 """
 
 import re
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
@@ -36,6 +36,9 @@ from grbalgos.io.tables.sniff import (
     text_sample,
 )
 from grbalgos.io.tables.two_mode import sides_apart
+
+# What is called with the number of an odd line, and what is odd about it.
+Report = Callable[[int, str], None]
 
 # Bytes after the opening comments from which the layout is guessed. That holds `SAMPLE_ROWS` rows
 # of 160 bytes each.
@@ -83,7 +86,9 @@ def read_edge_list(path: PathLike, options: Options) -> Reading:
     """Read an edge list, in one pass. Its first rows tell how it is laid out."""
     with closing(text_blocks(path, options)) as text:
         sniffed, body = sniff_edge_list(text, options, path)
-        tables, parts = edge_tables(body, sniffed, path), sniffed.layout.parts
+        odd_lines: list[tuple[int, str]] = []
+        tables = edge_tables(body, sniffed, path, lambda *found: odd_lines.append(found))
+        parts = sniffed.layout.parts
         decimal_comma = sniffed.dialect.separator == ";"
         if isinstance(parts, Grid):
             graph = graph_of_grid(tables, parts, options, path, decimal_comma=decimal_comma)
@@ -94,10 +99,10 @@ def read_edge_list(path: PathLike, options: Options) -> Reading:
         sources, targets = sides_apart(edges.sources, edges.targets)
         if sources is not edges.sources and not options.two_mode:
             cause = "both sides of this bipartite graph use the same ids; labels are L1, R1, ..."
-            warn_at(path, 1, cause)
+            odd_lines.insert(0, (1, cause))
         edges = edges._replace(sources=sources, targets=targets)
     build = partial(edges.graph, directed=kind not in ("sym", "bip"))
-    graph = checked_graph(build, edges.frame(), sniffed.layout, options, path)
+    graph = checked_graph(build, edges.frame(), sniffed.layout, options, path, odd_lines=odd_lines)
     check_counts(sniffed.preamble, sniffed.counts, len(edges.sources), graph, path)
     return Reading(graph, sniffed.layout.summary)
 
@@ -121,11 +126,13 @@ def sniff_edge_list(
     return sniffed, chain([body], blocks)
 
 
-def edge_tables(body: Iterable[Block], sniffed: Sniffed, path: PathLike) -> Iterator[Fields]:
-    """Split the blocks of `body` into columns, with warnings about rows that may be no edges."""
+def edge_tables(
+    body: Iterable[Block], sniffed: Sniffed, path: PathLike, report: Report | None = None
+) -> Iterator[Fields]:
+    """Split `body` into columns. Warn of rows that may be no edges, or `report` them."""
     tables = split_blocks(body, sniffed.width, path, sniffed.dialect)
-    parts = sniffed.layout.parts
-    return _with_warnings(tables, sniffed, parts, path) if isinstance(parts, Choice) else tables
+    parts, report = sniffed.layout.parts, report or partial(warn_at, path)
+    return _watched(tables, sniffed, parts, report) if isinstance(parts, Choice) else tables
 
 
 def _replace_attribute_dicts(
@@ -241,10 +248,10 @@ def _header_in_comment(
     return None
 
 
-def _with_warnings(
-    tables: Iterable[Fields], sniffed: Sniffed, choice: Choice, path: PathLike
+def _watched(
+    tables: Iterable[Fields], sniffed: Sniffed, choice: Choice, report: Report
 ) -> Iterator[Fields]:
-    """Pass the tables on. Warn once of a row that may be a comment, and once of a second header."""
+    """Pass the tables on. Report the first row that may be a comment, and a second header."""
     dialect, names, ends = sniffed.dialect, sniffed.names, choice.ends
     # Below the header of a CSV file whose ids are text, "#a,b" is surely a row, and needs no
     # warning.
@@ -255,11 +262,10 @@ def _with_warnings(
             taken = "an edge" if dialect.marked_rows else "a comment"
             advice = "put a space after the mark of a comment, and quotes round such an id"
             cause = f"a line that begins with # or % and looks like a row is read as {taken}"
-            warn_at(path, fields.doubtful_line, f"{cause}; {advice}")
+            report(fields.doubtful_line, f"{cause}; {advice}")
         if names and all(fields.columns[i].dtype == pl.String and i < len(names) for i in ends):
             source, target = (fields.columns[i].eq_missing(names[i]) for i in ends)
             for row in (source & target).arg_true().head(1):
                 names = None
-                cause = "this row repeats the header, and is read as an edge"
-                warn_at(path, fields.line(row), cause)
+                report(fields.line(row), "this row repeats the header, and is read as an edge")
         yield fields

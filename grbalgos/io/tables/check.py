@@ -6,6 +6,8 @@ Each doubt is a clause that names the option that settles it. The caller's choic
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import chain
+from operator import eq
 from typing import Any
 
 import polars as pl
@@ -20,6 +22,7 @@ from grbalgos.io.tables.columns import (
     is_about_rows,
     likeliest_pair,
     may_number_rows,
+    pairs_by_overlap,
 )
 from grbalgos.io.tables.fields import excerpt
 from grbalgos.io.tables.layout import Layout
@@ -34,7 +37,16 @@ from grbalgos.io.tables.names import (
     is_weight_name,
     names_ends,
 )
-from grbalgos.io.tables.sample import BINARY, MOST, Sample, are_unix_times, is_number
+from grbalgos.io.tables.sample import (
+    BINARY,
+    MOST,
+    Sample,
+    are_counted,
+    are_padded,
+    are_sorted,
+    are_unix_times,
+    is_number,
+)
 from grbalgos.io.tables.two_mode import TWO_MODE, share_ids
 
 # A long table is judged by this many runs of this many rows, which bounds the cost. They are spread
@@ -68,24 +80,29 @@ def checked_graph(
     options: Options,
     path: PathLike | None,
     height: int | None = None,
+    odd_lines: Sequence[tuple[int, str]] = (),
 ) -> Any:
     """Return the graph that `build(options)` makes of `rows`, and warn if `layout` is suspect.
 
     `rows` is as `Edges.frame` gives it. A cluster passes its `spread`, and the full `height`.
+    `odd_lines` has what was found while reading, each with its line, to go in the same warning.
     """
     height = height or len(rows)
     doubts = find_doubts(rows, layout, height)
     # Building warns of repeats that differ in weight. Where we warn anyway, we say that too.
-    is_quiet = bool(doubts) and "weight" in rows and options.duplicates is None
+    is_quiet = bool(doubts or odd_lines) and "weight" in rows and options.duplicates is None
     graph = build(replace(options, duplicates="last") if is_quiet else options)
     is_merged = layout.sample and options.duplicates is None and graph.num_edges < height
     if is_merged and (is_quiet or _do_many_repeat(spread(rows), height, graph)):
         advice = 'pass duplicates="sum" (--duplicates) to add them up, or "last" to keep the last'
         doubts.append(f"rows that repeat are one edge; {advice}")
+    causes = [f"line {line}: {cause}" if i else cause for i, (line, cause) in enumerate(odd_lines)]
     if doubts:
         sizes = counted(graph.num_vertices, "vertex", "vertices"), counted(graph.num_edges, "edge")
         read = f"a table of {counted(height, 'row')} is read as {' and '.join(sizes)}"
-        warn_at(path, None, f"{read} ({layout.summary}), but {'. Also, '.join(doubts)}")
+        causes.append(f"{read} ({layout.summary}), but {'. Also, '.join(doubts)}")
+    if causes:
+        warn_at(path, odd_lines[0][0] if odd_lines else None, ". Also, ".join(causes))
     return graph
 
 
@@ -128,106 +145,140 @@ def _do_many_repeat(rows: pl.DataFrame, height: int, graph: Any) -> bool:
 
 
 def _doubt_header(sample: Sample, rows: pl.DataFrame, height: int) -> str | None:
-    """Doubt a first row that counts the rest, numbers the columns, or has ids that never recur."""
-    first, ends = [cells[0] for cells in sample.columns], rows.row(0)[:2]
-    others = pl.concat([rows["source"][1:], rows["target"][1:]], rechunk=False)
-    is_numbering = first == list(map(str, range(sample.width)))  # as pandas names its columns
-    # Ids that differ from later ones only in their digits are usual: "v1 v2" above "v3 v4".
-    left, right = ([re.sub("[0-9]+", "0", cell) for cell in ids] for ids in sample.columns[:2])
-    is_usual = any(id in left[1:] + right[1:] or is_number(id) for id in (left[0], right[0]))
-    if first[-1] == str(height - 1) and len(set(first[:-1])) == 1 and first[0].isdecimal():
-        vertices = int(first[0])
-        are_within = not others.dtype.is_integer() or others.is_between(0, vertices).all()
-        is_odd = are_within and others.n_unique() <= vertices + 1
-    elif is_numbering and sample.width > 2:
-        # One of these signs may be chance. The last is that few long tables begin so.
-        weights = set(sample.columns[2][1:])
-        is_unlike = all("." in cell or cell == "1" for cell in weights)
-        signs = is_unlike + ("2" not in weights) + (ends[0] not in others) + (height > _HANDFUL)
-        is_odd = signs > 1 and weights != {"2"}
+    """Doubt the first row of a table that has no header."""
+    if min(height, len(sample.columns[0])) < _FEWEST_ROWS:
+        return None
+    first, below = [cells[0] for cells in sample.columns], [cells[1:] for cells in sample.columns]
+    ids = pl.concat([rows["source"][1:], rows["target"][1:]], rechunk=False)
+    if first == list(map(str, range(sample.width))):  # as pandas names its columns
+        is_odd = _is_out_of_place(below, do_recur=ids.is_in(rows.row(0)[:2]).any())
     else:
-        is_odd = (
-            (is_numbering or not is_usual) and ends[0] != ends[1] and not others.is_in(ends).any()
-        )
-        is_odd = is_odd and others.is_duplicated().sum() >= MOST * len(others)
+        is_odd = _counts_rows(first, ids, height - 1) or _may_be_names(first[:2], below[:2], ids)
     advice = "pass header=True (--header) to skip it, or header=False (--no-header)"
-    return f"the first row may be no edge; {advice}" if is_odd and height >= _FEWEST_ROWS else None
+    return f"the first row may be no edge; {advice}" if is_odd else None
+
+
+def _is_out_of_place(below: list[list[str]], do_recur: bool) -> bool:
+    """Whether a first row "0,1" or "0,1,2" is unlike the rows `below`, where its ids may recur."""
+    sources, targets, *rest = below
+    weights, is_long = set(rest[0] if rest else ()), len(sources) >= _HANDFUL
+    if weights and "2" not in weights and (is_long or all("." in w or w == "1" for w in weights)):
+        return True
+    # An edge from 0 to 1 comes first where ids are given out in turn, or the rows are sorted.
+    are_in_turn = bool({sources[0], targets[0]} & {"0", "1", "2"})
+    is_shuffled = is_long and not (are_sorted(sources) or are_sorted(targets))
+    return not are_in_turn and (is_shuffled or not do_recur)
+
+
+def _counts_rows(first: list[str], ids: pl.Series, count: int) -> bool:
+    """Whether a row is "n m" or "n n m", above m rows whose `ids` are those of n vertices."""
+    if not (first[-1] == str(count) and len(set(first[:-1])) == 1 and first[0].isdecimal()):
+        return False
+    are_within = not ids.dtype.is_integer() or ids.is_between(0, int(first[0])).all()
+    return are_within and ids.n_unique() <= int(first[0]) + 1
+
+
+def _may_be_names(ends: list[str], below: list[list[str]], ids: pl.Series) -> bool:
+    """Whether two words never recur as ids, though most ids do or all are in another case."""
+    # Ids that differ from later ones only in their digits are usual: "v1 v2" above "v3 v4".
+    words, later = ({re.sub("[0-9]+", "0", id) for id in part} for part in (ends, chain(*below)))
+    if any(map(is_number, ends)) or ends[0] == ends[1] or words & later or ids.is_in(ends).any():
+        return False
+    is_other_case = set(map(str.islower, words)).isdisjoint(map(str.islower, later))
+    return is_other_case or ids.is_duplicated().sum() >= MOST * len(ids)
 
 
 def _doubt_ends(sample: Sample, choice: Choice, options: Options, rows: pl.DataFrame) -> str | None:
     """Doubt the guessed ends, and name the likeliest pair where names or values show one."""
-    names, (first, second) = [sample.name(i) for i in choice.ends], sorted(choice.ends)
+    names = [sample.name(i) for i in choice.ends]
     is_directed = options.directed_or(not choice.is_undirected)
     if is_directed and options.source is options.target and are_backward(*names):
         return f"the names run backward; {ends_advice(sample, choice.ends[::-1])}"
     taken = (*choice.ends, choice.kind, None if options.weight is None else choice.weight)
-    others = [i for i in range(sample.width) if i not in taken and sample.may_be_ids(i)]
-    others = [i for i in others if not (is_about_rows(sample, i) or is_weight_name(sample.name(i)))]
-    if not others:  # no other column could be an end
+    others = [i for i in range(sample.width) if i not in taken and _may_be_end(sample, i)]
+    if not others:
         return None
     loops = 0 if options.two_mode else (rows["source"] == rows["target"]).sum()
     if len(rows) >= _FEWEST_ROWS and loops > MOST * len(rows):
         return f"most rows are self-loops; {ends_advice(sample, likeliest_pair(sample, others))}"
-    named = [i for i in others if is_end(sample.name(i))]
-    if names_ends(names) or (all(map(is_end, names)) and len(named) < 2):
+    named = [i for i in (*choice.ends, *others) if is_end(sample.name(i))]
+    if names_ends(names) or (all(map(is_end, names)) and len(named) < 4):  # no second named pair
         return None
-    if len(named) == 1:  # it may belong with one of the ends, as in "sender, n, receiver"
-        named = sorted(named + [i for i in choice.ends if is_end(sample.name(i))])
     # The first rows of a sorted table say little, so compare all the values that were read.
     values = (column.unique().cast(pl.String).to_list() for column in rows)
     read = dict(zip(choice.columns, values, strict=False))
     whole = replace(sample, columns=[read.get(i, cells) for i, cells in enumerate(sample.columns)])
-    pair: Sequence[int] = named[:2] if len(named) > 1 else ()
-    if not pair and _is_unlike_an_end(sample, second, first):
-        pair = first, others[0]
-    if not pair and sample.may_be_ids(second) and not sample.may_be_ids(first):
-        pair = second, others[0]
-    if not pair and choice.weight == second + 1 in others and len(rows) >= _FEWEST_ROWS:
-        pair = _ends_with_weight(sample, whole, first, second)
-    # Without names, the ends stand out by sharing ids. Numbers do so by chance, and text does not.
-    are_numbers, vertices = sample.numeric[first], len({*read[first], *read[second]})
+    pair = named[-2:] if len(named) > 1 else _without_misfit(sample, choice, others[0])
+    pairs = pairs_by_overlap(sample, [*choice.ends, *others])
+    pair = sorted(pair or next((p for p in pairs if _is_rival(p, choice.ends, sample, whole)), ()))
+    left_out = max(choice.ends) + 1 if options.weight is False else None
+    unread = [i for i in others if i not in read and i != left_out]
+    vertices = len({*read[choice.source], *read[choice.target]})
     is_handful = options.duplicates is None and vertices <= _HANDFUL < len(rows) / vertices
-    are_shown = whole.overlap(first, second) > (_SHARED if are_numbers else 0) and not is_handful
-    unread = [i for i in others if i not in read]
-    rivals = [i for i in unread if are_numbers or not sample.numeric[i]]
-    rivals = [i for i in rivals if len(set(sample.columns[i])) > 2]  # which "yes" and "no" are not
-    pair = pair or likeliest_pair(sample, rivals if are_shown else [second, *unread], _SHARED)
-    if options.weight is False and second + 1 in unread:
-        unread.remove(second + 1)  # the weights that the caller leaves out
-    # Two columns of text are not rivalled by one of numbers, as in "customer, product, quantity".
-    is_text = not (are_numbers or sample.numeric[second] or is_handful)
-    if not pair and (are_shown or not unread or (is_text and len(unread) == 1 and not rivals)):
-        return None
-    return f"no name says which columns are the ends; {ends_advice(sample, pair)}"
+    if pair or (unread and (is_handful or not _do_stand_out(whole, choice, unread))):
+        return f"no name says which columns are the ends; {ends_advice(sample, pair)}"
+    return None
 
 
-def _is_unlike_an_end(sample: Sample, column: int, other: int) -> bool:
-    """Whether a column holds times, row ids, fractions or the arrow of "1 -> 2", unlike `other`."""
-    if is_about_rows(sample, column):
-        return not are_unix_times(sample.columns[other])
-    cells = sample.columns[column]
-    is_one_word = len(set(cells)) == 1 and len(cells) >= _FEWEST_ROWS and not sample.numeric[column]
-    if is_one_word:
-        return sample.numeric[other]
-    return sample.may_be_ids(other) and not sample.may_be_ids(column)
+def _may_be_end(sample: Sample, column: int) -> bool:
+    is_other = is_about_rows(sample, column) or is_weight_name(sample.name(column))
+    return sample.may_be_ids(column) and not is_other
 
 
-def _ends_with_weight(sample: Sample, whole: Sample, first: int, second: int) -> Sequence[int]:
-    """The weights and one end, if they look more like the ends, as in "time u v" or "u kind v"."""
-    # `whole` has the distinct values of all rows. A key is a row's id or time, and a plain one is
-    # so named or a Unix time. The weights must share more values with an end than the ends do.
-    sizes, third = [len(cells) for cells in whole.columns], second + 1
-    shared, are_many = whole.overlap(first, second), sizes[third] > _HANDFUL
-    is_key = is_about_rows(sample, first) and not are_unix_times(sample.columns[second])
-    is_plain = may_number_rows(sample, first) or are_unix_times(sample.columns[first])
-    is_tree = shared and (not is_plain or is_end(sample.name(second)))  # as in "id, parent, depth"
-    if is_key and (is_plain or are_many) and sample.numeric[second] and not is_tree:
-        return second, third
-    least = max(_SHARED, shared if is_key and are_many else _CLEARLY_MORE * shared)
-    if sizes[first] == 1 or (shared and not (is_key or are_many)):
-        return ()
-    are_kinds = _CLEARLY_MORE * sizes[second] < sizes[third]
-    return likeliest_pair(whole, [first if are_kinds else second, third], least)
+def _without_misfit(sample: Sample, choice: Choice, spare: int) -> Sequence[int]:
+    """One end and `spare`, if the other holds times, row ids, fractions or the arrow of 1 -> 2."""
+    first, second = sorted(choice.ends)
+    left, right = sample.columns[first], sample.columns[second]
+    first_fits, second_fits = _may_be_end(sample, first), _may_be_end(sample, second)
+    is_one_word = len(set(right)) == 1 and len(right) >= _FEWEST_ROWS and not is_number(right[0])
+    if (first_fits and not second_fits) or (is_one_word and sample.numeric[first]):
+        return first, spare
+    # Ids that count the rows may be vertices, but "id, a, b" is a tree only as "id, parent, depth".
+    is_row_id = may_number_rows(sample, first) and sample.numeric[second] and spare == choice.weight
+    is_row_id = is_row_id and not is_end(sample.name(second))
+    may_be_vertices = (sample.overlap(first, second) or are_counted(left)) and not is_row_id
+    return (second, spare) if second_fits and not (first_fits or may_be_vertices) else ()
+
+
+def _is_rival(pair: tuple[int, int], ends: Sequence[int], sample: Sample, whole: Sample) -> bool:
+    """Whether `pair` shares more ids than the `ends`. The fewer edges it gives, the more it must.
+
+    `whole` has the distinct values of each column: of all rows, if the column was read.
+    """
+    (first, second), sizes = sorted(ends), [len(cells) for cells in whole.columns]
+    height, is_key = len(sample.columns[0]), is_about_rows(sample, first)
+    gain = _count_edges(sample, pair) - _count_edges(sample, ends)
+    if pair[0] == second and not any(map(eq, *(sample.columns[i] for i in pair))):
+        gain = max(gain, 0)  # Pairs that repeat, but are never loops, may be those of a log.
+    is_star = gain <= 0 and 1 in (sizes[first], sizes[second])  # its ends share no ids by right
+    are_ratings = gain < 0 and min(sizes[i] for i in pair) <= _HANDFUL
+    is_short_count = is_key and first in pair and height <= _HANDFUL  # it matches any small weights
+    if height < _FEWEST_ROWS or is_star or are_ratings or is_short_count:
+        return False
+    overlap, shared = whole.overlap(*pair), whole.overlap(*ends)
+    if gain >= 0 and {first, second}.isdisjoint(pair):  # then it is no matter what the ends share
+        return overlap > _SHARED
+    if gain > 0 or (gain == 0 and is_key and first not in pair):
+        return overlap > max(_SHARED, shared)
+    # Weights share values with an end by chance, so this sign alone must be clear. That holds the
+    # more if the second end has too many values to be a year or a kind.
+    is_rich = first in pair and _HANDFUL < sizes[second] >= MOST * sizes[pair[1]]
+    return overlap > max(MOST if is_rich or gain < 0 else _SHARED, _CLEARLY_MORE * shared)
+
+
+def _count_edges(sample: Sample, ends: Sequence[int]) -> int:
+    """The number of distinct edges between two columns of the first rows, less self-loops."""
+    return len({(u, v) for u, v in zip(*(sample.columns[i] for i in ends), strict=True) if u != v})
+
+
+def _do_stand_out(whole: Sample, choice: Choice, unread: list[int]) -> bool:
+    """Whether the ends share ids, or are the only columns of text."""
+    if any(whole.numeric[i] for i in choice.ends):  # numbers are shared by chance, and text is not
+        return whole.overlap(*choice.ends) > _SHARED
+    # One column of numbers or of yes and no is no rival, as in "customer, product, quantity".
+    cells = whole.columns[unread[0]]
+    is_aside = whole.numeric[unread[0]] or len(set(cells)) <= 2 < len(cells)
+    return whole.overlap(*choice.ends) > 0 or (len(unread) == 1 and is_aside)
 
 
 def _doubt_one_mode(
@@ -235,10 +286,9 @@ def _doubt_one_mode(
 ) -> str | None:
     """Doubt ends that share ids, if their names or their numbering show two kinds of thing."""
     ends = rows["source"], rows["target"]
-    if sample.names is None:
-        are_two = options.source is options.target is None and _are_numbered_apart(*ends)
-    else:
-        are_two = are_two_kinds(*map(sample.name, choice.ends)) and share_ids(*ends)
+    names, is_guess = list(map(sample.name, choice.ends)), options.source is options.target is None
+    are_two = are_two_kinds(*names) and share_ids(*ends)
+    are_two = are_two or (is_guess and not all(map(is_end, names)) and _are_numbered_apart(*ends))
     cause = "the ends look like two kinds of thing, and an id that both use is one vertex"
     return f"{cause}; pass {TWO_MODE}, or False (--no-two-mode)" if are_two else None
 
@@ -274,8 +324,9 @@ def _doubt_weights(
     zeros = "and a row with 0 is an edge too; leave such rows out first, or pass"
     if (column := choice.weight) is not None:
         weights, confirm = rows["weight"], f"weight={sample.called(column)} (--weight)"
-        if are_unix_times(sample.columns[column]) and not is_weight_name(sample.name(column)):
-            return f"the weights look like Unix times; pass {none}, or {confirm}"
+        cells = sample.columns[column]
+        if (are_unix_times(cells) or are_padded(cells)) and not is_weight_name(sample.name(column)):
+            return f"the weights look like Unix times or codes; pass {none}, or {confirm}"
         count, ones = (int((weights == value).sum()) for value in (0, 1))
         if len(rows) >= _FEWEST_ROWS and count > MOST * len(rows):
             return f"most weights are 0, {zeros} {confirm}"
@@ -291,10 +342,9 @@ def _doubt_weights(
             return f"column {sample.called(i)} is mostly false, {zeros} {none}"
         is_measure = sum(is_number(_UNIT.sub("", cell)) for cell in cells) > MOST * len(cells)
         is_code = is_identifier(sample.name(i)) or PREDICATE.fullmatch(sample.name(i).casefold())
-        is_padded = any(re.match(r"0\d", cell) for cell in cells)  # as postal codes are
         if (
             is_measure
-            and not (is_code or is_padded or is_about_rows(sample, i))
+            and not (is_code or are_padded(cells) or is_about_rows(sample, i))
             and any(BINARY.get(cell) != 1 for cell in cells)
         ):
             cause = f"every weight is 1, and the numbers in column {sample.called(i)} are not read"

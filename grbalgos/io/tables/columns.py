@@ -29,6 +29,7 @@ from grbalgos.io.tables.sample import (
     are_counted,
     are_dates,
     are_distinct,
+    are_sorted,
     are_unix_times,
     is_number,
 )
@@ -133,10 +134,9 @@ def _likeliest_ends(sample: Sample, spare: list[int], needed: int) -> list[int]:
         return [*(i for i in spare if i in sample.index), *own]
     while len(own) > needed and _is_about_the_row(sample, own[0], own[1 : needed + 1]):
         del own[0]
-    if needed == 2 < len(own) and PREDICATE.fullmatch(bare_name(sample.name(own[1]))):
-        ends = [own[0], own[2]]
-        are_named = all(is_end(sample.name(i)) for i in ends)
-        return ends if are_named or (sample.overlap(*ends) and not sample.numeric[own[2]]) else own
+    names = [bare_name(sample.name(i)) for i in own]
+    if needed == 2 < len(own) and PREDICATE.fullmatch(names[1]) and all(map(is_end, names[:3:2])):
+        del own[1]
     return own
 
 
@@ -206,21 +206,22 @@ def is_about_rows(sample: Sample, column: int) -> bool:
     """Whether a column seems to hold times or the numbers of the rows, and not ends or weights."""
     cells, name = sample.columns[column], sample.name(column)
     if bare_name(name) == "time" and all(map(is_number, cells)) and not are_unix_times(cells):
-        return sorted(cells, key=lambda cell: (len(cell), cell)) == cells  # unlike durations
+        return are_sorted(cells)  # unlike durations
     is_unnamed = column in sample.index or bool(sample.names and not name)
     is_counter = (is_unnamed and sample.numeric[column]) or (column == 0 and are_counted(cells))
     is_when = _is_time(sample, column) or are_unix_times(cells)
     return is_counter or is_when or may_number_rows(sample, column)
 
 
-def likeliest_pair(sample: Sample, columns: Iterable[int], least: float = 0) -> Sequence[int]:
-    """The two of `columns` that overlap most, if by more than `least`."""
+def pairs_by_overlap(sample: Sample, columns: Iterable[int]) -> list[tuple[int, int]]:
+    """The pairs of `columns` that hold ids, from the one that shares most."""
     cells = sample.columns
     ids = sorted(i for i in columns if sample.may_be_ids(i) and set(cells[i]) - set(BINARY))
-    pairs = combinations(ids[:_MOST_COMPARED], 2)
-    overlaps = {(i, j): sample.overlap(i, j) for i, j in pairs}
-    best = max(overlaps, key=overlaps.__getitem__, default=None)
-    return best if best and overlaps[best] > least else ()
+    return sorted(combinations(ids[:_MOST_COMPARED], 2), key=lambda pair: -sample.overlap(*pair))
+
+
+def likeliest_pair(sample: Sample, columns: Iterable[int]) -> Sequence[int]:
+    return next((pair for pair in pairs_by_overlap(sample, columns) if sample.overlap(*pair)), ())
 
 
 def ends_advice(sample: Sample, ends: Sequence[int]) -> str:

@@ -42,6 +42,15 @@ def are_distinct(cells: Collection[str]) -> bool:
     return len(set(cells)) == len(cells)
 
 
+def are_padded(cells: Collection[str]) -> bool:
+    """Whether some number has a leading zero, as a postal code may."""
+    return any(re.match(r"0\d", cell) for cell in cells)
+
+
+def are_sorted(cells: list[str]) -> bool:
+    return sorted(cells, key=lambda cell: (len(cell), cell)) == cells
+
+
 def are_counted(cells: Sequence[str]) -> bool:
     """Whether the cells count the rows, from 0 or from 1."""
     return any(all(cell == str(i) for i, cell in enumerate(cells, first)) for first in (0, 1))

@@ -210,7 +210,7 @@ def _doubt_ends(sample: Sample, choice: Choice, options: Options, rows: pl.DataF
     whole = replace(sample, columns=[read.get(i, cells) for i, cells in enumerate(sample.columns)])
     pair = named[-2:] if len(named) > 1 else _without_misfit(sample, choice, others[0])
     pairs = pairs_by_overlap(sample, [*choice.ends, *others])
-    pair = sorted(pair or next((p for p in pairs if _is_rival(p, choice.ends, sample, whole)), ()))
+    pair = sorted(pair or next((p for p in pairs if _is_rival(p, choice, sample, whole)), ()))
     left_out = max(choice.ends) + 1 if options.weight is False else None
     unread = [i for i in others if i not in read and i != left_out]
     vertices = len({*read[choice.source], *read[choice.target]})
@@ -240,14 +240,17 @@ def _without_misfit(sample: Sample, choice: Choice, spare: int) -> Sequence[int]
     return (second, spare) if second_fits and not (first_fits or may_be_vertices) else ()
 
 
-def _is_rival(pair: tuple[int, int], ends: Sequence[int], sample: Sample, whole: Sample) -> bool:
-    """Whether `pair` shares more ids than the `ends`. The fewer edges it gives, the more it must.
+def _is_rival(pair: tuple[int, int], choice: Choice, sample: Sample, whole: Sample) -> bool:
+    """Whether `pair` shares more ids than the ends. The fewer edges it gives, the more it must.
 
     `whole` has the distinct values of each column: of all rows, if the column was read.
     """
-    (first, second), sizes = sorted(ends), [len(cells) for cells in whole.columns]
+    overlap = (whole if {*pair} <= {*choice.columns} else sample).overlap(*pair)
+    if overlap <= _SHARED:
+        return False
+    (first, second), sizes = sorted(choice.ends), [len(cells) for cells in whole.columns]
     height, is_key = len(sample.columns[0]), is_about_rows(sample, first)
-    gain = _count_edges(sample, pair) - _count_edges(sample, ends)
+    gain = _count_edges(sample, pair) - _count_edges(sample, choice.ends)
     if pair[0] == second and not any(map(eq, *(sample.columns[i] for i in pair))):
         gain = max(gain, 0)  # Pairs that repeat, but are never loops, may be those of a log.
     is_star = gain <= 0 and 1 in (sizes[first], sizes[second])  # its ends share no ids by right
@@ -255,15 +258,15 @@ def _is_rival(pair: tuple[int, int], ends: Sequence[int], sample: Sample, whole:
     is_short_count = is_key and first in pair and height <= _HANDFUL  # it matches any small weights
     if height < _FEWEST_ROWS or is_star or are_ratings or is_short_count:
         return False
-    overlap, shared = whole.overlap(*pair), whole.overlap(*ends)
-    if gain >= 0 and {first, second}.isdisjoint(pair):  # then it is no matter what the ends share
-        return overlap > _SHARED
+    shared = whole.overlap(first, second)
+    if gain >= 0 and {first, second}.isdisjoint(pair):  # however many ids the ends share
+        return True
     if gain > 0 or (gain == 0 and is_key and first not in pair):
-        return overlap > max(_SHARED, shared)
+        return overlap > shared
     # Weights share values with an end by chance, so this sign alone must be clear. That holds the
     # more if the second end has too many values to be a year or a kind.
     is_rich = first in pair and _HANDFUL < sizes[second] >= MOST * sizes[pair[1]]
-    return overlap > max(MOST if is_rich or gain < 0 else _SHARED, _CLEARLY_MORE * shared)
+    return overlap > max(MOST if is_rich or gain < 0 else 0, _CLEARLY_MORE * shared)
 
 
 def _count_edges(sample: Sample, ends: Sequence[int]) -> int:

@@ -179,6 +179,22 @@ def test_odd_lines_and_other_doubts_are_one_warning(text, cause):
     assert len(caught) == 1
 
 
+def test_a_second_header_is_named_where_its_weight_is_refused():
+    with pytest.warns(UserWarning, match="line 3: this row repeats"), pytest.raises(ga.InputError):
+        read("from,to,weight|p,q,1|from,to,weight|q,r,2")
+
+
+def test_repeats_are_told_in_a_mix_that_has_as_many_edges_as_rows():
+    text = "Source,Target,Type,Weight|Ann,Bob,Directed,1|bob,Cy,Undirected,2|Cy,Cy,Undirected,2"
+    for way in ways_in(text):
+        with pytest.warns(UserWarning, match=r"are two vertices[^.]*$"):
+            way()
+    for way in ways_in(f"{text}|Ann,Bob,Directed,5"):
+        with pytest.warns(UserWarning, match='are two vertices.*duplicates="sum"') as caught:
+            way()
+        assert len(caught) == 1
+
+
 @pytest.mark.parametrize("directed", [True, False])
 def test_a_log_is_told_from_a_list_that_has_each_edge_both_ways(directed):
     pairs = [(i, i + step) for i in range(20_000) for step in (1, 2)]

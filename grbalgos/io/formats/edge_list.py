@@ -93,7 +93,12 @@ def read_edge_list(path: PathLike, options: Options) -> Reading:
         if isinstance(parts, Grid):
             graph = graph_of_grid(tables, parts, options, path, decimal_comma=decimal_comma)
             return Reading(graph, sniffed.layout.summary)
-        edges = collect_edges(tables, parts, decimal_comma)
+        try:
+            edges = collect_edges(tables, parts, decimal_comma)
+        except InputError:
+            for line, cause in odd_lines:  # which may explain the error
+                warn_at(path, line, cause)
+            raise
     kind = declared_kind(sniffed.preamble)
     if kind == "bip":  # KONECT numbers each side from 1
         sources, targets = sides_apart(edges.sources, edges.targets)

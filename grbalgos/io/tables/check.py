@@ -87,12 +87,15 @@ def checked_graph(
     `rows` is as `Edges.frame` gives it. A cluster passes its `spread`, and the full `height`.
     `odd_lines` has what was found while reading, each with its line, to go in the same warning.
     """
-    height = height or len(rows)
+    height, mirrored = height or len(rows), 0
+    if "undirected" in rows and not rows["undirected"].all():  # in a mix, such a row is two edges
+        mirrored = int((rows["undirected"] & (rows["source"] != rows["target"])).sum())
+    rows = rows.drop("undirected", strict=False)
     doubts = find_doubts(rows, layout, height)
     # Building warns of repeats that differ in weight. Where we warn anyway, we say that too.
     is_quiet = bool(doubts or odd_lines) and "weight" in rows and options.duplicates is None
     graph = build(replace(options, duplicates="last") if is_quiet else options)
-    is_merged = layout.sample and options.duplicates is None and graph.num_edges < height
+    is_merged = layout.sample and options.duplicates is None and graph.num_edges < height + mirrored
     if is_merged and (is_quiet or _do_many_repeat(spread(rows), height, graph)):
         advice = 'pass duplicates="sum" (--duplicates) to add them up, or "last" to keep the last'
         doubts.append(f"rows that repeat are one edge; {advice}")

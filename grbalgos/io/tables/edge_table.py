@@ -27,9 +27,9 @@ class Edges(NamedTuple):
     undirected: pl.Series | None = None
 
     def frame(self) -> pl.DataFrame:
-        """The columns `source`, `target` and, if there are weights, `weight`."""
-        weights = {} if self.weights is None else {"weight": self.weights}
-        return pl.DataFrame({"source": self.sources, "target": self.targets} | weights)
+        """The columns `source` and `target`, then `weight` and `undirected` if there are such."""
+        columns = zip(("source", "target", "weight", "undirected"), self, strict=True)
+        return pl.DataFrame({name: column for name, column in columns if column is not None})
 
     def graph(
         self, options: Options, directed: bool = True, vertices: pl.Series | None = None

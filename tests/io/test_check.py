@@ -163,6 +163,35 @@ def test_three_columns_of_integers_whose_extra_one_is_not_last(text, ends):
     assert edges_of(read(text, weight=False, **ends)) == CALLS
 
 
+@pytest.mark.parametrize("names", ["id,a,b,weight", "Lfd,a,b,kg", "match,home,away", ""])
+def test_row_numbers_before_the_ends_of_a_sparse_graph(names):
+    draw, width = random.Random(0), 3 + (names.count(",") == 3)
+    edges = {tuple(draw.sample(range(1, 3000), 2)): draw.randint(1, 9) for _ in range(3000)}
+    rows = [(i, *ends, w)[:width] for i, (ends, w) in enumerate(edges.items(), 1)]
+    text = "|".join(filter(None, [names, *(",".join(map(str, row)) for row in rows)]))
+    source, target = map(repr, names.split(",")[1:3] or (1, 2))
+    with pytest.warns(UserWarning, match=f"the ends may be source={source}, target={target}"):
+        read(text)
+    meant, weight = (edges, 3) if width == 4 else (dict.fromkeys(edges, 1), None)
+    assert edges_of(read(text, source=1, target=2, weight=weight)) == meant
+
+
+def test_a_weighted_tree_or_path_whose_sources_count_the_rows_draws_no_warning():
+    draw = random.Random(0)
+    tree = {(child, draw.randrange(child)): draw.randint(1, 50) for child in range(1, 500)}
+    path = {(u, u + 1): draw.randint(1, 100) for u in range(100)}
+    for edges in tree, path:
+        assert edges_of(read("|".join(f"{u} {v} {w}" for (u, v), w in edges.items()))) == edges
+
+
+def test_tickets_between_ends_that_share_a_third_of_their_ids():
+    edges = {(u, u + step): 1 for u in range(20) for step in (10, 11)}
+    text = "|".join(f"{u} {70_000 + 37 * i} {v}" for i, (u, v) in enumerate(edges))
+    with pytest.warns(UserWarning, match="source=0, target=2"):
+        read(text)
+    assert edges_of(read(text, source=0, target=2, weight=False)) == edges
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

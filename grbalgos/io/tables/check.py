@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import chain
+from math import inf
 from operator import eq
 from typing import Any
 
@@ -42,6 +43,7 @@ from grbalgos.io.tables.sample import (
     MOST,
     Sample,
     are_counted,
+    are_distinct,
     are_padded,
     are_sorted,
     are_unix_times,
@@ -66,9 +68,11 @@ _CLEARLY_MORE = 2
 _MOST_TYPED = 1000
 # Fewest characters of a name. In shorter symbols case matters, as in "Co" and "CO".
 _SHORTEST_NAME = 3
-# Two sides that are numbered apart: the least ratio of their sizes, the least share of its numbers
-# that each uses, and the most loops as a multiple of those that chance would give.
-_UNEVEN, _FILLED, _BY_CHANCE = 1.25, 0.9, 4
+# The least ratio of the greatest ids of two columns, at which they may number different things.
+_UNEVEN = 1.25
+# Two sides that are numbered apart: the least share of its numbers that each uses, and the most
+# loops as a multiple of those that chance would give.
+_FILLED, _BY_CHANCE = 0.9, 4
 # What may stand beside an amount, as in "$5", "5%" and "5 km".
 _UNIT = re.compile(r"\s?[$€£¥%]\s?|\s[a-z]{1,3}$")
 
@@ -211,7 +215,7 @@ def _doubt_ends(sample: Sample, choice: Choice, options: Options, rows: pl.DataF
     values = (column.unique().cast(pl.String).to_list() for column in rows)
     read = dict(zip(choice.columns, values, strict=False))
     whole = replace(sample, columns=[read.get(i, cells) for i, cells in enumerate(sample.columns)])
-    pair = named[-2:] if len(named) > 1 else _without_misfit(sample, choice, others[0])
+    pair = named[-2:] if len(named) > 1 else _without_misfit(sample, whole, choice, others[0])
     pairs = pairs_by_overlap(sample, [*choice.ends, *others])
     pair = sorted(pair or next((p for p in pairs if _is_rival(p, choice, sample, whole)), ()))
     left_out = max(choice.ends) + 1 if options.weight is False else None
@@ -228,7 +232,7 @@ def _may_be_end(sample: Sample, column: int) -> bool:
     return sample.may_be_ids(column) and not is_other
 
 
-def _without_misfit(sample: Sample, choice: Choice, spare: int) -> Sequence[int]:
+def _without_misfit(sample: Sample, whole: Sample, choice: Choice, spare: int) -> Sequence[int]:
     """One end and `spare`, if the other holds times, row ids, fractions or the arrow of 1 -> 2."""
     first, second = sorted(choice.ends)
     left, right = sample.columns[first], sample.columns[second]
@@ -236,40 +240,63 @@ def _without_misfit(sample: Sample, choice: Choice, spare: int) -> Sequence[int]
     is_one_word = len(set(right)) == 1 and len(right) >= _FEWEST_ROWS and not is_number(right[0])
     if (first_fits and not second_fits) or (is_one_word and sample.numeric[first]):
         return first, spare
-    # Ids that count the rows may be vertices, but "id, a, b" is a tree only as "id, parent, depth".
-    is_row_id = may_number_rows(sample, first) and sample.numeric[second] and spare == choice.weight
-    is_row_id = is_row_id and not is_end(sample.name(second))
+    if first_fits or not second_fits:
+        return ()
+    # Numbers of the rows share ids with any column of small integers, so that proves nothing. They
+    # may be the vertices of a path or a tree, unless the next two columns look like ends.
+    is_id_before_weight = may_number_rows(sample, first) and spare == choice.weight
+    numbers, ids, spare_ids = (whole.columns[i] for i in (first, second, spare))
+    is_pair = is_id_before_weight or (len(ids) < len(numbers) and _reach_as_far(ids, spare_ids))
+    is_row_id = is_pair and sample.numeric[second] and not is_end(sample.name(second))
     may_be_vertices = (sample.overlap(first, second) or are_counted(left)) and not is_row_id
-    return (second, spare) if second_fits and not (first_fits or may_be_vertices) else ()
+    return () if may_be_vertices else (second, spare)
+
+
+def _reach_as_far(*columns: list[str]) -> bool:
+    """Whether the greatest integers of the columns are close, as they are among one set of ids."""
+    tops: list[Any] = [pl.Series(c).str.to_integer(strict=False).max() or 0 for c in columns]
+    return min(tops) > max(_HANDFUL, max(tops) / _UNEVEN)
 
 
 def _is_rival(pair: tuple[int, int], choice: Choice, sample: Sample, whole: Sample) -> bool:
-    """Whether `pair` shares more ids than the ends. The fewer edges it gives, the more it must.
+    """Whether `pair` shares so many ids that it may be the ends, in place of those of `choice`.
 
     `whole` has the distinct values of each column: of all rows, if the column was read.
     """
     overlap = (whole if {*pair} <= {*choice.columns} else sample).overlap(*pair)
-    if overlap <= _SHARED:
+    if overlap <= _SHARED or len(sample.columns[0]) < _FEWEST_ROWS:
         return False
-    (first, second), sizes = sorted(choice.ends), [len(cells) for cells in whole.columns]
-    height, is_key = len(sample.columns[0]), is_about_rows(sample, first)
-    gain = _count_edges(sample, pair) - _count_edges(sample, choice.ends)
+    return overlap > _overlap_to_beat(pair, sorted(choice.ends), sample, whole)
+
+
+def _overlap_to_beat(
+    pair: tuple[int, int], ends: list[int], sample: Sample, whole: Sample
+) -> float:
+    """The overlap above which `pair` rivals the `ends`. The fewer edges it gives, the higher."""
+    (first, second), sizes = ends, [len(cells) for cells in whole.columns]
+    keeps_first, numbers_rows = first in pair, is_about_rows(sample, first)
+    more_edges = _count_edges(sample, pair) - _count_edges(sample, ends)
     if pair[0] == second and not any(map(eq, *(sample.columns[i] for i in pair))):
-        gain = max(gain, 0)  # Pairs that repeat, but are never loops, may be those of a log.
-    is_star = gain <= 0 and 1 in (sizes[first], sizes[second])  # its ends share no ids by right
-    are_ratings = gain < 0 and min(sizes[i] for i in pair) <= _HANDFUL
-    is_short_count = is_key and first in pair and height <= _HANDFUL  # it matches any small weights
-    if height < _FEWEST_ROWS or is_star or are_ratings or is_short_count:
-        return False
-    shared = whole.overlap(first, second)
-    if gain >= 0 and {first, second}.isdisjoint(pair):  # however many ids the ends share
-        return True
-    if gain > 0 or (gain == 0 and is_key and first not in pair):
-        return overlap > shared
-    # Weights share values with an end by chance, so this sign alone must be clear. That holds the
-    # more if the second end has too many values to be a year or a kind.
-    is_rich = first in pair and _HANDFUL < sizes[second] >= MOST * sizes[pair[1]]
-    return overlap > max(MOST if is_rich or gain < 0 else 0, _CLEARLY_MORE * shared)
+        more_edges = max(more_edges, 0)  # pairs that repeat, but are never loops, may be a log's
+
+    is_star = more_edges <= 0 and 1 in (sizes[first], sizes[second])
+    are_ratings = more_edges < 0 and min(sizes[i] for i in pair) <= _HANDFUL
+    is_short_count = numbers_rows and keeps_first and len(sample.columns[0]) <= _HANDFUL
+    # The ends of a star share no ids by right. Ratings, and 1, 2, 3, match any small integers.
+    if is_star or are_ratings or is_short_count:
+        return inf
+    if more_edges >= 0 and not keeps_first and second not in pair:
+        return 0  # two other columns make a graph of their own
+    of_ends = whole.overlap(first, second)
+    if more_edges > 0 or (more_edges == 0 and numbers_rows and not keeps_first):
+        return of_ends
+
+    # Only the overlap speaks for the pair, and weights share values with an end by chance. It must
+    # be most ids if edges are lost, or if the end that is dropped looks like vertices: its values
+    # recur, unlike tickets, and are too many to be years or kinds.
+    are_many = sizes[second] > _HANDFUL and sizes[second] >= MOST * sizes[pair[1]]
+    drops_vertices = keeps_first and are_many and not are_distinct(sample.columns[second])
+    return max(_CLEARLY_MORE * of_ends, MOST if drops_vertices or more_edges < 0 else 0)
 
 
 def _count_edges(sample: Sample, ends: Sequence[int]) -> int:

@@ -122,9 +122,12 @@ def _is_series_of_names(partition: Any, labels: Labels) -> bool:
     if not hasattr(partition, "items"):
         return False
     groups = list(filter(_is_group, partition))
-    # A tuple may be either. But communities that list vertices hold each just once.
-    are_tuples = all(isinstance(group, tuple) for group in groups)
-    return not groups or (are_tuples and len(partition) == len(labels) < sum(map(len, groups)))
+    if not groups or not all(isinstance(group, tuple) for group in groups):
+        return not groups
+    # A tuple may be either. But communities that list vertices hold each just once, so none recurs
+    # and together they are no longer than the vertices.
+    tuples = [repr(group) for group in groups if group]
+    return len(set(tuples)) < len(tuples) or len(partition) == len(labels) < sum(map(len, groups))
 
 
 def _is_group(value: Any) -> bool:

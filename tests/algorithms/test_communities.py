@@ -174,7 +174,8 @@ def test_a_series_is_read_by_its_index(dtype):
 
 def test_tuples_in_a_series_are_names_of_communities_or_their_vertices():
     names = pd.Series([("north", 1)] * 3 + [("south", 1)] * 3, list("abcxyz"))
-    for partition in names, names.to_dict(), pd.Series([tuple("abc"), tuple("xyz")]):
+    short = names.map(lambda name: name[:1])
+    for partition in names, short, names.to_dict(), pd.Series([tuple("abc"), tuple("xyz")]):
         assert ga.modularity(BARBELL, partition) == pytest.approx(5 / 14)
     alone = pd.Series([(vertex,) for vertex in "abcxyz"])
     assert ga.modularity(BARBELL, alone) == ga.modularity(BARBELL, list(map(set, "abcxyz")))

@@ -61,7 +61,7 @@ def queue_order(G: Converted, sources: list[int], d: NDArray[Any], weights: Any 
     tight_tails = tails[tight]
 
     def first_tight(low: int, high: int) -> Indices:
-        """For each node in order[low:high], the least key of a tight edge into it.
+        """For each node that began in order[low:high], the least key of a tight edge into it.
 
         A key encodes the position of the edge's tail, and then the index of the edge.
         """
@@ -74,17 +74,19 @@ def queue_order(G: Converted, sources: list[int], d: NDArray[Any], weights: Any 
     # that is not yet final, of those that the nodes up to each position need.
     low, parents = len(sources), position[tight_tails]
     needed = np.maximum.reduceat(parents * is_tied[parents], starts[low:-1]) * is_tied[low:]
-    needed, tree = np.maximum.accumulate(needed), [tight[:0]]
+    needed, unsorted = np.maximum.accumulate(needed), order[low:].copy()
     while low < len(order):
         high = len(sources) + int(needed.searchsorted(low))
         high = begins[high] if high < len(order) else high
-        keys = first_tight(low, high)
-        places = np.lexsort((keys, begins[low:high]))
+        places = np.lexsort((first_tight(low, high), begins[low:high]))
         order[low:high] = order[low:high][places]
         position[order[low:high]] = np.arange(low, high)
-        tree.append(keys[places] % len(tails))
         low = high
-    return Visit(order, d[order], np.concatenate(tree))
+
+    # Parents come last, since a node that ties with none may still have a choice of some that do.
+    entry_into = np.empty(size, np.int64)
+    entry_into[unsorted] = first_tight(len(sources), len(order)) % max(len(tails), 1)
+    return Visit(order, d[order], entry_into[order[len(sources) :]])
 
 
 def dense(distances: ga.VertexValues) -> NDArray[Any]:

@@ -106,6 +106,15 @@ def test_routes(G, cutoff, data):
         assert ours == theirs
 
 
+def test_a_path_goes_through_the_first_queued_of_parents_that_tie():
+    """2 is queued before 1, though it comes later among the nodes. Nothing ties with 3."""
+    G = nx.empty_graph(4)
+    G.add_edges_from([(0, 2), (0, 1), (1, 3), (2, 3)])
+    assert nx.dijkstra_path(G, 0, 3, backend="grbalgos") == [0, 2, 3]
+    assert nx.single_source_dijkstra(G, 0, backend="grbalgos")[1][3] == [0, 2, 3]
+    assert nx.shortest_path(G, 0, backend="grbalgos")[3] == [0, 2, 3]
+
+
 @pytest.mark.parametrize("most", [3, 200])
 def test_ties_keep_their_order_in_several_blocks(most):
     draw = random.Random(0)

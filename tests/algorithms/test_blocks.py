@@ -1,7 +1,9 @@
 """The product of a sparse matrix and a dense block runs SuiteSparse's kernel for just that."""
 
 import ctypes
+import gc
 import tracemalloc
+from functools import partial
 from unittest import mock
 
 import graphblas as gb
@@ -9,6 +11,7 @@ import numpy as np
 import pytest
 
 import grbalgos as ga
+from grbalgos._support import process
 from grbalgos.algorithms.primitives import blocks
 
 JOBS = {
@@ -53,19 +56,45 @@ def test_every_dense_product_is_saxpy5_in_place(job, capfd):
         assert "generic" not in report
 
 
+class HeapSizes(ctypes.Structure):
+    """The `mallinfo2` of glibc, which has the bytes in use in `hblkhd` and `uordblks`."""
+
+    NAMES = "arena ordblks smblks hblks hblkhd usmblks fsmblks uordblks fordblks keepcost"
+    _fields_ = [(name, ctypes.c_size_t) for name in NAMES.split()]
+
+
+def most_bytes_held(call):
+    """The most that is in use between two steps of `call`, beyond an array that it returns.
+
+    `tracemalloc` will not do, since it misses the freeing of an array that GraphBLAS gave back.
+    """
+    if not (heap_sizes := getattr(ctypes.CDLL(None), "mallinfo2", None)):
+        pytest.skip("needs glibc")
+    heap_sizes.restype, held = HeapSizes, []
+
+    def measure(*_):
+        gc.collect()
+        held.append((sizes := heap_sizes()).hblkhd + sizes.uordblks)
+
+    gc.collect()
+    gc.freeze()  # so that a whole collection is quick
+    try:
+        measure()
+        with mock.patch.object(process, "collect_if_repaid", measure):
+            result = call()
+    finally:
+        gc.unfreeze()
+    return max(held) - held[0] - getattr(result, "nbytes", 0)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("job", JOBS)
 def test_memory_follows_the_budget_and_not_the_sources(job):
     g = weighted_graph(10)
     with mock.patch.object(blocks, "BUDGET", 2**20):
         JOBS[job](g, range(130))  # what the graph keeps is not the blocks'
-        peaks = []
-        for sources in (130, 260):
-            tracemalloc.start()
-            result = JOBS[job](g, range(sources))
-            peaks.append(tracemalloc.get_traced_memory()[1] - getattr(result, "nbytes", 0))
-            tracemalloc.stop()
-    assert peaks[1] < peaks[0] + 2**19
+        few, many = (most_bytes_held(partial(JOBS[job], g, range(k))) for k in (130, 260))
+    assert many < few + 2**17
 
 
 def test_the_width_is_the_best_that_the_budget_allows():

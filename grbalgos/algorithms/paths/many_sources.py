@@ -69,10 +69,9 @@ def distance_table(graph: Adjacency, sources: Array, targets: Array) -> Array:
     if len(targets) < len(sources) and not has_negative:
         return np.ascontiguousarray(distance_table(graph.T, targets, sources).T)
     table, first = np.empty((len(sources), len(targets))), 0
+    find_rows = _rows_one_by_one if has_negative else _rows_by_blocks
     with progress("distances", "source", len(sources)) as advance:
-        for rows in (_rows_one_by_one if has_negative else _rows_by_blocks)(
-            graph, sources, targets
-        ):
+        for rows in find_rows(graph, sources, targets):
             table[first : first + len(rows)] = rows
             first += len(rows)
             advance(len(rows))

@@ -48,6 +48,12 @@ def test_floats_that_differ_only_by_rounding_tie(drawn, unit):
     assert_allclose(found, expected, 1e-11, 1e-11)
 
 
+@pytest.mark.parametrize("length", [2**24, 2**48, 2.0**48])
+def test_long_whole_lengths_that_differ_by_one_do_not_tie(length):
+    g = ga.Graph.from_edges([0, 0, 1, 2], [1, 2, 3, 3], [length, length, length, length + 1])
+    assert dict(ga.betweenness(g, normalized=False, weighted=True)) == {0: 0, 1: 1, 2: 0, 3: 0}
+
+
 @pytest.mark.parametrize(
     "measure", [ga.betweenness, ga.edge_betweenness, ga.closeness, ga.harmonic, ga.eccentricity]
 )

@@ -146,6 +146,18 @@ def test_a_job_with_many_sources_builds_it_at_once_and_a_near_search_never():
     assert built(g)
 
 
+def test_a_near_search_stays_plain_once_it_is_built():
+    """Loops are no obstacle to building it, either."""
+    v = np.arange(1, 1000)
+    g = ga.Graph.from_edges(np.r_[v - 1, v], np.r_[v, v], np.r_[v, v] % 3 + 1, directed=False)
+    with free_to_build():
+        assert ga.distance_table(g, 0, 999).item() == 1998
+    assert built(g)
+    with mock.patch.object(contraction_hierarchy.Hierarchy, "distances") as whole_search:
+        assert dict(ga.shortest_paths(g, 0, cutoff=5).distances) == {0: 0, 1: 2, 2: 5}
+    whole_search.assert_not_called()
+
+
 def test_one_search_that_takes_a_product_for_each_vertex_builds_it():
     """A chain, whose source also has a dearer edge to each vertex."""
     v = np.arange(1, 10_000)

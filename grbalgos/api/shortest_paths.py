@@ -170,7 +170,6 @@ def _searching(graph: Graph) -> Iterator[None]:
     except NegativeCycle as cycle:
         sources, vertex = cycle.args
         start = repr(graph.labels[int(sources[0])]) if len(sources) == 1 else "the sources"
-        raise InputError(
-            f"a negative cycle lies between {start} and {graph.labels[vertex]!r}, "
-            "so no path is the shortest"
-        ) from None
+        end = repr(graph.labels[vertex])
+        place = f"passes through {end}" if start == end else f"lies between {start} and {end}"
+        raise InputError(f"a negative cycle {place}, so no path is the shortest") from None

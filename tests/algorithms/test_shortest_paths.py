@@ -58,6 +58,8 @@ def test_negative_weights_without_a_negative_cycle(seed, size):
 def test_a_negative_cycle_is_found_long_before_n_rounds():
     leaves = np.arange(3, 200_000)
     g = ga.Graph.from_edges([0, 1, 2, *leaves * 0 + 2], [1, 2, 1, *leaves], [1, 1, -2, *leaves])
+    with pytest.raises(ga.InputError, match="negative cycle passes through 'a',"):
+        ga.shortest_paths(ga.Graph.from_edges(["a"], ["a"], [-1]), "a")
     with pytest.raises(ga.InputError, match=r"negative cycle lies between 0 and [12],"):
         ga.shortest_paths(g, 0)
 

@@ -142,6 +142,33 @@ def test_the_numbers_of_columns_above_shuffled_ids_from_0():
     assert edges_of(read(f"0,1|{text}", header=True)) == {(v, u): 1 for u, v in ring}
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("from,to|1e+05,2|2,100000", r"'1e\+05' is read as text"),
+        ("from,to|7,1.23457E+11|8,7", r"'1.23457E\+11' is read as text"),
+        ("from,to|Bo,Cy|Cy.,Di", "'Cy.' and 'Cy' are two vertices"),
+        ("from,to|1,2|2,\N{FULLWIDTH DIGIT ONE}", "are two vertices"),
+    ],
+)
+def test_an_id_that_may_be_another_spelling(text, cause):
+    with pytest.warns(UserWarning, match=cause):
+        read(text)
+    assert read(text, source=0, target=1).num_edges == 2
+
+
+def test_short_ids_may_differ_in_case_and_names_may_look_like_exponents():
+    assert read("from,to|Co,CO|CO,1e+05").num_vertices == 3
+
+
+@pytest.mark.parametrize(
+    "text", ["source,target,weight|x,y,1|y,z,3", "a,b,kg|x,y,1|y,z,3", "n,a,b|4,x,y|7,y,z|9,z,x"]
+)
+def test_an_id_given_for_a_column_does_not_make_its_row_the_header(text):
+    with pytest.raises(ga.InputError, match="target='y' names no column"):
+        read(text, target="y")
+
+
 def test_a_header_in_another_case_than_ids_that_never_recur():
     text = "wer,wen|Ann,Bo|Cy,Dee"
     with pytest.warns(UserWarning, match="first row may be no edge; pass header=True"):

@@ -73,6 +73,8 @@ _UNEVEN = 1.25
 # Two sides that are numbered apart: the least share of its numbers that each uses, and the most
 # loops as a multiple of those that chance would give.
 _FILLED, _BY_CHANCE = 0.9, 4
+# A large number as R and Excel write it, such as 1e+05.
+_EXPONENT = r"^-?\d(\.\d+)?[eE]\+\d+$"
 # What may stand beside an amount, as in "$5", "5%" and "5 km".
 _UNIT = re.compile(r"\s?[$€£¥%]\s?|\s[a-z]{1,3}$")
 
@@ -135,6 +137,7 @@ def find_doubts(rows: pl.DataFrame, layout: Layout, height: int) -> list[str]:
         sample.names is None and options.header is None and _doubt_header(sample, rows, height),
         None in (options.source, options.target) and _doubt_ends(sample, choice, options, runs),
         None in (options.source, options.target) and _doubt_spelling(runs),
+        None in (options.source, options.target) and _doubt_exponents(runs, rows),
         options.two_mode is None and _doubt_one_mode(sample, choice, options, rows),
         options.weight is None and _doubt_weights(sample, choice, options, runs),
         options.directed is None and choice.kind is None and is_said and f"{direction} or True",
@@ -343,10 +346,25 @@ def _doubt_spelling(rows: pl.DataFrame) -> str | None:
     ids = pl.concat([rows["source"], rows["target"]]).unique(maintain_order=True)
     if ids.dtype != pl.String or len(ids) > _MOST_TYPED:
         return None
-    plain = ids.str.normalize("NFKC").str.to_lowercase().str.strip_suffix(".")
-    for twin in plain.filter(plain.is_duplicated() & (plain.str.len_chars() >= _SHORTEST_NAME)):
+    plain = ids.str.normalize("NFKC").str.strip_suffix(".")
+    plain = plain.zip_with(plain.str.len_chars() < _SHORTEST_NAME, plain.str.to_lowercase())
+    for twin in plain.filter(plain.is_duplicated() & (plain != "")):
         one, other = map(excerpt, ids.filter(plain == twin)[:2])
         return f"{one} and {other} are two vertices; spell them alike, or confirm with {ENDS}"
+    return None
+
+
+def _doubt_exponents(runs: pl.DataFrame, rows: pl.DataFrame) -> str | None:
+    """Doubt integer ids of which some have an exponent. It makes them all text, and may round."""
+    ends = pl.col("source", "target")
+    if runs["source"].dtype != pl.String:
+        return None
+    if not all(runs.select(ends.str.contains(rf"^-?\d+$|{_EXPONENT}").all()).row(0)):
+        return None
+    ids = pl.concat([rows["source"], rows["target"]], rechunk=False)
+    for id in ids.filter(ids.str.contains(_EXPONENT)).head(1):
+        advice = f"write it in full, or confirm with {ENDS}"
+        return f"the id {excerpt(id)} is read as text, and not as a number; {advice}"
     return None
 
 

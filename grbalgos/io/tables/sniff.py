@@ -251,7 +251,11 @@ def _is_title(row: Row, header: Row, below: Sequence[Row]) -> bool:
     """Whether a row above a header is no edge of the table below."""
     if is_number(row.cell(0)) and is_number(row.cell(1)):
         return False
-    if row.width != header.width or _is_numeric(below, 0):
+    if row.width != header.width:
+        return True
+    if _is_text_above_numbers(row, [header, *below]) and not names_ends(header.cells):
+        return False  # the row is the header, and the one below it an edge
+    if _is_numeric(below, 0):
         return True
     weighted = row.width > 2 and _is_numeric(below, 2) and not is_weight(row.cell(2))
     apart = bool(below) and not _recurs(row, below) and not _recurs(header, below)

@@ -119,9 +119,7 @@ def chart(rows: dict[str, Row], path: Path) -> None:
     axes.bar_label(bars, [f"{number(gain)}x" for gain in gains.values()], padding=3, fontsize=9)
     axes.axvline(1, color="black", linewidth=0.8)
     axes.set(xscale="log", xlim=(min(1, *gains.values()) / 2, max(1, *gains.values()) * 2))
-    axes.set(
-        xlabel="best Python peer's first call ÷ ours (left of 1 is a loss)", ylim=(len(gains), -1)
-    )
+    axes.set(xlabel="best peer's first call ÷ ours (under 1 is a loss)", ylim=(len(gains), -1))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.spines[["top", "right"]].set_visible(False)
     figure.savefig(path, dpi=110)

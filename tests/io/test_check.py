@@ -169,6 +169,32 @@ def test_an_id_given_for_a_column_does_not_make_its_row_the_header(text):
         read(text, target="y")
 
 
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("a,b,kg|x,y,1|u,v,3", {"source": "x"}),
+        ("a,b,kg|x,y,1|y,z,3", {"source": "x", "target": "y"}),
+        ("from,to,kg|x,y,1|u,v,3", {"source": "x", "target": "y"}),
+        ("a,b|1,2|3,4", {"source": "1", "target": "2"}),
+    ],
+)
+def test_nor_do_two_ids_or_one_that_never_recurs(text, options):
+    with pytest.raises(ga.InputError, match="names no column"):
+        read(text, **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("Firm,Firm,Year|seller,buyer,2020|x,y,1|y,z,3", {"source": "seller", "target": "buyer"}),
+        ("Our trade network|a b 2020|x y 1|y z 3", {"source": "a", "target": "b"}),
+        ("Firm,Firm,Sold,Year|a,b,kg,2020|x,y,1,0.5|y,z,3,0.7", {"weight": "kg"}),
+    ],
+)
+def test_a_named_header_that_holds_a_year_may_stand_below_a_title(text, options):
+    assert edges_of(read(text, **options)) == {("x", "y"): 1, ("y", "z"): 3}
+
+
 def test_a_header_in_another_case_than_ids_that_never_recur():
     text = "wer,wen|Ann,Bo|Cy,Dee"
     with pytest.warns(UserWarning, match="first row may be no edge; pass header=True"):

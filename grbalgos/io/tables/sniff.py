@@ -163,8 +163,12 @@ def _find_header(rows: Sequence[Row], header: bool | None, wanted: Sequence[obje
     )
     for is_header in tests:
         for i, row in enumerate(rows[:_TITLE_ROWS]):
-            below = rows[i + 1 :]
-            if is_header(row, below) and all(_is_title(top, row, below) for top in rows[:i]):
+            above, below = rows[:i], rows[i + 1 :]
+            if (
+                is_header(row, below)
+                and all(_is_title(top, row, below) for top in above)
+                and not any(_is_edge_under(top, row, below, len(names)) for top in above)
+            ):
                 return i
     if _counts_columns(rows[0], rows[1:]):
         return 0
@@ -251,15 +255,27 @@ def _is_title(row: Row, header: Row, below: Sequence[Row]) -> bool:
     """Whether a row above a header is no edge of the table below."""
     if is_number(row.cell(0)) and is_number(row.cell(1)):
         return False
-    if row.width != header.width:
-        return True
-    if _is_text_above_numbers(row, [header, *below]) and not names_ends(header.cells):
-        return False  # the row is the header, and the one below it an edge
-    if _is_numeric(below, 0):
+    if row.width != header.width or _is_numeric(below, 0):
         return True
     weighted = row.width > 2 and _is_numeric(below, 2) and not is_weight(row.cell(2))
     apart = bool(below) and not _recurs(row, below) and not _recurs(header, below)
     return weighted or (names_ends(header.cells) and apart)
+
+
+def _is_edge_under(top: Row, row: Row, below: Sequence[Row], asked: int) -> bool:
+    """Whether `top` is the header and `row` an edge, whose ids the caller may have given as names.
+
+    `asked` is the number of columns that the caller named.
+    """
+    if top.width != row.width or names_ends(row.cells):
+        return False
+    words = {i: cell for i, cell in enumerate(row.cells) if cell and not is_weight(cell)}
+    if not _is_text_above_numbers(top, [row, *below]) or any(_is_numeric(below, i) for i in words):
+        return False
+    # A header such as "seller,buyer,2020" has the form of an edge. It is taken for a header if the
+    # caller names two of its cells, and none of its words is found again.
+    do_recur = any(cell in words.values() for other in below for cell in other.cells)
+    return asked < 2 or do_recur or not words or names_ends(top.cells)
 
 
 def _recurs(row: Row, below: Sequence[Row]) -> bool:

@@ -157,6 +157,11 @@ def test_an_id_that_may_be_another_spelling(text, cause):
     assert read(text, source=0, target=1).num_edges == 2
 
 
+def test_ids_that_numpy_saved_as_floats_draw_no_warning():
+    a, b, c = (f"{id:.18e}" for id in (0, 1, 100_000))
+    assert edges_of(read(f"{a} {b}|{b} {c}")) == {(a, b): 1, (b, c): 1}
+
+
 def test_short_ids_may_differ_in_case_and_names_may_look_like_exponents():
     assert read("from,to|Co,CO|CO,1e+05").num_vertices == 3
 
@@ -235,6 +240,17 @@ def test_a_weighted_tree_or_path_whose_sources_count_the_rows_draws_no_warning()
     path = {(u, u + 1): draw.randint(1, 100) for u in range(100)}
     for edges in tree, path:
         assert edges_of(read("|".join(f"{u} {v} {w}" for (u, v), w in edges.items()))) == edges
+
+
+def test_a_tree_whose_weights_reach_as_far_as_its_ids_is_told_from_numbered_edges():
+    draw = random.Random(1)
+    tree = {(child, draw.randrange(child)): draw.randint(1, 100) for child in range(1, 101)}
+    assert edges_of(read("|".join(f"{u} {v} {w}" for (u, v), w in tree.items()))) == tree
+    by_source = [(u, draw.randrange(100)) for u in (0, 2, 1, *range(3, 100)) for _ in "ab"]
+    by_target = [(draw.randrange(max(1, v - 5), v + 1) - 1, v) for v in range(1, 100) for _ in "ab"]
+    for edges in by_source, by_target:
+        with pytest.warns(UserWarning, match="source=1, target=2"):
+            read("|".join(f"{i} {u} {v}" for i, (u, v) in enumerate(edges, 1)))
 
 
 def test_tickets_between_ends_that_share_a_third_of_their_ids():

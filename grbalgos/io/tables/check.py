@@ -6,7 +6,7 @@ Each doubt is a clause that names the option that settles it. The caller's choic
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, groupby
 from math import inf
 from operator import eq
 from typing import Any
@@ -73,8 +73,9 @@ _UNEVEN = 1.25
 # Two sides that are numbered apart: the least share of its numbers that each uses, and the most
 # loops as a multiple of those that chance would give.
 _FILLED, _BY_CHANCE = 0.9, 4
-# A large number as R and Excel write it, such as 1e+05.
-_EXPONENT = r"^-?\d(\.\d+)?[eE]\+\d+$"
+# A large number as R and Excel write it, in at most 15 digits, such as 1e+05. NumPy's `savetxt`
+# writes every id alike and in 19 digits, which loses nothing.
+_EXPONENT = r"^-?\d(\.\d{1,14})?[eE]\+\d+$"
 # What may stand beside an amount, as in "$5", "5%" and "5 km".
 _UNIT = re.compile(r"\s?[$€£¥%]\s?|\s[a-z]{1,3}$")
 
@@ -249,7 +250,9 @@ def _without_misfit(sample: Sample, whole: Sample, choice: Choice, spare: int) -
     # may be the vertices of a path or a tree, unless the next two columns look like ends.
     is_id_before_weight = may_number_rows(sample, first) and spare == choice.weight
     numbers, ids, spare_ids = (whole.columns[i] for i in (first, second, spare))
-    is_pair = is_id_before_weight or (len(ids) < len(numbers) and _reach_as_far(ids, spare_ids))
+    are_alike = len(ids) < len(numbers) and _reach_as_far(ids, spare_ids)
+    are_alike = are_alike and not _is_tree(left, right, sample.columns[spare])
+    is_pair = is_id_before_weight or are_alike
     is_row_id = is_pair and sample.numeric[second] and not is_end(sample.name(second))
     may_be_vertices = (sample.overlap(first, second) or are_counted(left)) and not is_row_id
     return () if may_be_vertices else (second, spare)
@@ -259,6 +262,16 @@ def _reach_as_far(*columns: list[str]) -> bool:
     """Whether the greatest integers of the columns are close, as they are among one set of ids."""
     tops: list[Any] = [pl.Series(c).str.to_integer(strict=False).max() or 0 for c in columns]
     return min(tops) > max(_HANDFUL, max(tops) / _UNEVEN)
+
+
+def _is_tree(children: list[str], parents: list[str], spare: list[str]) -> bool:
+    """Whether each parent is less than its child, as in a tree that is numbered as it grows.
+
+    The numbers of the rows outrun the ids of an edge list too, but only if it is grouped by an end.
+    """
+    child, parent = (pl.Series(c).str.to_integer(strict=False) for c in (children, parents))
+    is_grouped = any(len(list(groupby(c))) == len(set(c)) < len(c) for c in (parents, spare))
+    return (parent < child).fill_null(False).all() and not is_grouped
 
 
 def _is_rival(pair: tuple[int, int], choice: Choice, sample: Sample, whole: Sample) -> bool:

@@ -250,9 +250,11 @@ def _without_misfit(sample: Sample, whole: Sample, choice: Choice, spare: int) -
     # may be the vertices of a path or a tree, unless the next two columns look like ends.
     is_id_before_weight = may_number_rows(sample, first) and spare == choice.weight
     numbers, ids, spare_ids = (whole.columns[i] for i in (first, second, spare))
-    are_alike = len(ids) < len(numbers) and _reach_as_far(ids, spare_ids)
-    are_alike = are_alike and not _is_tree(left, right, sample.columns[spare])
-    is_pair = is_id_before_weight or are_alike
+    is_pair = is_id_before_weight or (
+        len(ids) < len(numbers)
+        and _reach_as_far(ids, spare_ids)
+        and not _is_tree(left, right, sample.columns[spare])
+    )
     is_row_id = is_pair and sample.numeric[second] and not is_end(sample.name(second))
     may_be_vertices = (sample.overlap(first, second) or are_counted(left)) and not is_row_id
     return () if may_be_vertices else (second, spare)
@@ -265,9 +267,10 @@ def _reach_as_far(*columns: list[str]) -> bool:
 
 
 def _is_tree(children: list[str], parents: list[str], spare: list[str]) -> bool:
-    """Whether each parent is less than its child, as in a tree that is numbered as it grows.
+    """Whether the rows are "child, parent, weight" of a tree, with parents numbered first.
 
-    The numbers of the rows outrun the ids of an edge list too, but only if it is grouped by an end.
+    In "row number, source, target" the second number may always be less than the first too, if the
+    edges are listed vertex by vertex. So a column whose equal values stand together rules it out.
     """
     child, parent = (pl.Series(c).str.to_integer(strict=False) for c in (children, parents))
     is_grouped = any(len(list(groupby(c))) == len(set(c)) < len(c) for c in (parents, spare))

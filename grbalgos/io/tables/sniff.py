@@ -163,11 +163,10 @@ def _find_header(rows: Sequence[Row], header: bool | None, wanted: Sequence[obje
     )
     for is_header in tests:
         for i, row in enumerate(rows[:_TITLE_ROWS]):
-            above, below = rows[:i], rows[i + 1 :]
-            if (
-                is_header(row, below)
-                and all(_is_title(top, row, below) for top in above)
-                and not any(_is_edge_under(top, row, below, len(names)) for top in above)
+            below = rows[i + 1 :]
+            if is_header(row, below) and all(
+                _is_title(top, row, below) and not _is_edge_under(top, row, below, len(names))
+                for top in rows[:i]
             ):
                 return i
     if _counts_columns(rows[0], rows[1:]):
@@ -272,10 +271,11 @@ def _is_edge_under(top: Row, row: Row, below: Sequence[Row], asked: int) -> bool
     words = {i: cell for i, cell in enumerate(row.cells) if cell and not is_weight(cell)}
     if not _is_text_above_numbers(top, [row, *below]) or any(_is_numeric(below, i) for i in words):
         return False
-    # A header such as "seller,buyer,2020" has the form of an edge. It is taken for a header if the
-    # caller names two of its cells, and none of its words is found again.
-    do_recur = any(cell in words.values() for other in below for cell in other.cells)
-    return asked < 2 or do_recur or not words or names_ends(top.cells)
+    if asked < 2 or not words or names_ends(top.cells):
+        return True
+    # The caller named two of its cells, so it may be a header such as "seller,buyer,2020". Ids are
+    # likely to be found again further down, and the names of columns are not.
+    return any(cell in words.values() for other in below for cell in other.cells)
 
 
 def _recurs(row: Row, below: Sequence[Row]) -> bool:

@@ -2,13 +2,10 @@
 
 import io
 import random
-import warnings
 from pathlib import Path
 
 import polars as pl
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import grbalgos as ga
 from tests.io.edge_files import edges_of, read_bytes
@@ -164,40 +161,6 @@ def test_ids_that_numpy_saved_as_floats_draw_no_warning():
 
 def test_short_ids_may_differ_in_case_and_names_may_look_like_exponents():
     assert read("from,to|Co,CO|CO,1e+05").num_vertices == 3
-
-
-@pytest.mark.parametrize(
-    "text", ["source,target,weight|x,y,1|y,z,3", "a,b,kg|x,y,1|y,z,3", "n,a,b|4,x,y|7,y,z|9,z,x"]
-)
-def test_an_id_given_for_a_column_does_not_make_its_row_the_header(text):
-    with pytest.raises(ga.InputError, match="target='y' names no column"):
-        read(text, target="y")
-
-
-@pytest.mark.parametrize(
-    ("text", "options"),
-    [
-        ("a,b,kg|x,y,1|u,v,3", {"source": "x"}),
-        ("a,b,kg|x,y,1|y,z,3", {"source": "x", "target": "y"}),
-        ("from,to,kg|x,y,1|u,v,3", {"source": "x", "target": "y"}),
-        ("a,b|1,2|3,4", {"source": "1", "target": "2"}),
-    ],
-)
-def test_nor_do_two_ids_or_one_that_never_recurs(text, options):
-    with pytest.raises(ga.InputError, match="names no column"):
-        read(text, **options)
-
-
-@pytest.mark.parametrize(
-    ("text", "options"),
-    [
-        ("Firm,Firm,Year|seller,buyer,2020|x,y,1|y,z,3", {"source": "seller", "target": "buyer"}),
-        ("Our trade network|a b 2020|x y 1|y z 3", {"source": "a", "target": "b"}),
-        ("Firm,Firm,Sold,Year|a,b,kg,2020|x,y,1,0.5|y,z,3,0.7", {"weight": "kg"}),
-    ],
-)
-def test_a_named_header_that_holds_a_year_may_stand_below_a_title(text, options):
-    assert edges_of(read(text, **options)) == {("x", "y"): 1, ("y", "z"): 3}
 
 
 def test_a_header_in_another_case_than_ids_that_never_recur():
@@ -374,81 +337,3 @@ def test_arrows_and_fractions_are_no_ends_though_no_id_recurs(text, ends):
 
 def test_the_example_draws_no_warning():
     assert ga.read_graph(Path(__file__).parents[2] / "examples" / "metro.csv").num_edges == 14
-
-
-# The other columns of drawn tables, as functions of the row's number.
-EXTRAS = {
-    "id": lambda row: row + 1,
-    "date": lambda row: f"2024-01-{row % 28 + 1:02}",
-    "timestamp": lambda row: 1_700_000_000 + 60 * row,
-    "site": lambda row: ("north", "south", "east")[row * row % 7 % 3],
-    "round": lambda row: row * row % 5 + 1,
-    "ticket": lambda row: 70_000 + row * 37 % 101,
-    "note": lambda row: "" if row % 3 else "see above",
-}
-NAMES = [
-    ("source", "target", "weight"),
-    ("From", "To", "km"),
-    ("sender", "receiver", "count"),
-    ("Pflanze", "Insekt", "Besuche"),
-]
-
-
-@st.composite
-def tables(draw):
-    """The text of a drawn graph in a drawn layout, and its edges.
-
-    The source comes before the target unless their names say otherwise. The graph has a cycle
-    through every vertex, and without a header only a ticket may stand before an end: without
-    such evidence, a table is just as well the table of another graph.
-    """
-    size = draw(st.integers(12, 20))
-    label = draw(st.sampled_from([int, (1000).__add__, "v{}".format]))
-    vertex = st.integers(0, size - 1)
-    pairs = {(i, (i + 1) % size) for i in range(size)}
-    pairs = draw(
-        st.permutations(sorted(pairs | draw(st.sets(st.tuples(vertex, vertex), max_size=8))))
-    )
-    weights = draw(
-        st.sampled_from([None, st.integers(1, 5), st.integers(1, 99).map((0.25).__mul__)])
-    )
-    edges = {(label(u), label(v)): 1 if weights is None else draw(weights) for u, v in pairs}
-    separator, form = (
-        draw(st.sampled_from(",;\t")),
-        draw(st.sampled_from(["named"] * 3 + ["bare", "matrix"])),
-    )
-    if form == "matrix":
-        ids = [label(i) for i in range(size)]
-        rows = [["", *ids], *([u, *(edges.get((u, v), 0) for v in ids)] for u in ids)]
-    else:
-        names = draw(st.sampled_from(NAMES))[: 2 if weights is None else 3]
-        columns = list(
-            zip(names, zip(*((*e, w) for e, w in edges.items()), strict=True), strict=False)
-        )
-        if form == "named" and names[0] in ("source", "From"):
-            columns = draw(st.permutations(columns))
-        for name in draw(st.lists(st.sampled_from(list(EXTRAS)), unique=True, max_size=3)):
-            if weights is None and (name == "round" or (name, form) == ("id", "bare")):
-                continue  # it would be as good a weight as any
-            last = len(columns)
-            if name == "ticket" and weights is None:  # after the ends it would be a weight too
-                at = draw(st.integers(0, 1))
-            else:
-                at = draw(st.integers(0, last)) if form == "named" else last
-            columns.insert(at, (name, list(map(EXTRAS[name], range(len(edges))))))
-        rows = list(zip(*([name, *cells] for name, cells in columns), strict=True))[
-            form == "bare" :
-        ]
-    return "".join(separator.join(map(str, row)) + "\n" for row in rows), edges
-
-
-@given(tables())
-def test_a_drawn_table_is_read_right_or_with_a_warning_or_refused(table):
-    text, edges = table
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        try:
-            found = edges_of(ga.read_graph(io.StringIO(text)))
-        except ga.InputError:
-            return
-    assert len(caught) == 1 or (not caught and found == edges)

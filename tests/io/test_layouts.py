@@ -229,6 +229,40 @@ def test_refusals_name_the_cause(text, options, cause):
         read(text, **options)
 
 
+@pytest.mark.parametrize(
+    "text", ["source,target,weight|x,y,1|y,z,3", "a,b,kg|x,y,1|y,z,3", "n,a,b|4,x,y|7,y,z|9,z,x"]
+)
+def test_an_id_given_for_a_column_does_not_make_its_row_the_header(text):
+    with pytest.raises(ga.InputError, match="target='y' names no column"):
+        read(text, target="y")
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("a,b,kg|x,y,1|u,v,3", {"source": "x"}),
+        ("a,b,kg|x,y,1|y,z,3", {"source": "x", "target": "y"}),
+        ("from,to,kg|x,y,1|u,v,3", {"source": "x", "target": "y"}),
+        ("a,b|1,2|3,4", {"source": "1", "target": "2"}),
+    ],
+)
+def test_two_ids_or_one_that_never_recurs_do_not_make_their_row_the_header(text, options):
+    with pytest.raises(ga.InputError, match="names no column"):
+        read(text, **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("Firm,Firm,Year|seller,buyer,2020|x,y,1|y,z,3", {"source": "seller", "target": "buyer"}),
+        ("Our trade network|a b 2020|x y 1|y z 3", {"source": "a", "target": "b"}),
+        ("Firm,Firm,Sold,Year|a,b,kg,2020|x,y,1,0.5|y,z,3,0.7", {"weight": "kg"}),
+    ],
+)
+def test_a_named_header_that_holds_a_year_may_stand_below_a_title(text, options):
+    assert edges_of(read(text, **options)) == {("x", "y"): 1, ("y", "z"): 3}
+
+
 def test_a_separator_settles_a_doubt():
     assert edges_of(read("p q,r s", separator=",")) == {("p q", "r s"): 1}
     assert edges_of(read("p,q r,s", separator=" ")) == {("p,q", "r,s"): 1}
